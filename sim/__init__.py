@@ -1,0 +1,28 @@
+"""Floating-point witnesses: Langevin simulations and grid solvers. They know no formula."""
+
+from sim import bellman, clock, switching
+from sim._inputs import MAX_POINTS, MAX_STEPS, AccuracyWarning
+from sim.estimators import Estimate, mean
+from sim.models import (
+    Clock,
+    Deadline,
+    Execution,
+    Ideal,
+    Imperfect,
+    Measurement,
+    Model,
+    Partial,
+    Periodic,
+    Poisson,
+    TwoMode,
+)
+from sim.paths import Ensemble, Trajectories, ensemble, trajectories
+from sim.samples import Histogram, heading_histogram, intervals
+from sim.steady import Run, simulate, sweep
+
+__all__ = [
+    "MAX_POINTS", "MAX_STEPS", "AccuracyWarning", "Clock", "Deadline", "Ensemble", "Estimate", "Execution",
+    "Histogram", "Ideal", "Imperfect", "Measurement", "Model", "Partial", "Periodic", "Poisson", "Run",
+    "Trajectories", "TwoMode", "bellman", "clock", "ensemble", "heading_histogram", "intervals", "mean",
+    "simulate", "sweep", "switching", "trajectories",
+]

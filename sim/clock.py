@@ -1,0 +1,80 @@
+"""The best policy under partial observability, which uses the age of the last reset."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from sim._inputs import real, whole, within
+from sim._obstacle import march
+from sim.models import Clock, Model, Partial
+
+_SLOWEST = 1e-9  # a speed below this counts as zero
+_CLEAREST = 1e9  # a larger ell is indistinguishable from infinity on the grid
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The optimal `speed`, and the threshold that reaches zero at `max_age`."""
+
+    z: float
+    ell: float
+    speed: float
+    max_age: float
+    _ages: np.ndarray = field(repr=False)
+    _thresholds: np.ndarray = field(repr=False)
+
+    def threshold(self, age: ArrayLike) -> Any:
+        """The visible angle at which to reset; infinite if control does not pay."""
+        return np.interp(within("age", age, 0, math.inf), self._ages, self._thresholds)[()]
+
+    def policy(self) -> Model:
+        """The two-angle model that follows this threshold, for `sim.simulate`."""
+        if self.speed == 0:
+            return Partial(self.z, math.inf, self.ell)
+        # Only exp(-24) of the walkers outlive ten crossing times, so the table can stop there.
+        last_age = min(self.max_age, 10 * self.threshold(0) ** 2)
+        return Clock(self.z, self.threshold, self.ell, last_age)
+
+
+def _stop_optimally(speed: float, ell: float, points: int) -> tuple[float, np.ndarray, np.ndarray]:
+    """The best gain of a cycle that is charged `speed` per unit time; its ages and thresholds."""
+    # Past this age even a walker that sees no deviation earns less than it is charged.
+    max_age = -ell * math.log(speed)
+    angles = np.linspace(0, min(math.pi, 2 * math.acos(speed)), points + 1)
+    # Ages crowd near zero, where most walkers are, and near the end, where the threshold closes.
+    scale = min(ell, angles[-1] ** 2) / 4
+    stretch = np.sin(np.linspace(0, math.pi / 2, points + 1))
+    ages = scale * np.expm1(stretch * math.log1p(max_age / scale))
+    cosine, thresholds = np.cos(angles), [0.0]
+    for cost, threshold in march(  # time runs backwards, so it is minus the age
+        angles, -ages[::-1], lambda time: cosine * math.exp(time / ell) - speed, 0.0, coupled=False
+    ):
+        gain = -cost[0]
+        thresholds.append(min(threshold, angles[-1]))
+    return gain, ages, np.array(thresholds[::-1])
+
+
+def solve(z: float, ell: float, *, points: int = 600) -> Solution:
+    """Find the speed at which the best stopping rule just repays the cost `z`.
+
+    The grid has `points` cells in angle and in age, and the error falls as ``points**-2``.
+    The default gives the speed to 1e-4 or better.
+    """
+    z, ell = real("z", z, 1e-12), real("ell", ell, 1e-6, infinite=True)
+    points, decay_time = whole("points", points, 16, 10**4), min(ell, _CLEAREST)
+
+    def surplus(speed: float) -> float:
+        # The gain vanishes as (1 - speed)**2, so its square root is nearly linear.
+        if speed == 1:
+            return -math.sqrt(z)
+        return math.sqrt(max(_stop_optimally(speed, decay_time, points)[0], 0)) - math.sqrt(z)
+
+    if surplus(_SLOWEST) <= 0:
+        return Solution(z, ell, 0.0, math.inf, np.zeros(1), np.full(1, np.inf))
+    speed = brentq(surplus, _SLOWEST, 1, xtol=1e-10)
+    _, ages, thresholds = _stop_optimally(speed, decay_time, points)
+    return Solution(z, ell, speed, float(ages[-1]), ages, thresholds)

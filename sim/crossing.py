@@ -1,0 +1,56 @@
+"""Whether and when a Brownian path touched a barrier between two samples."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sim.elementary import f32, inlined
+from sim.streams import normal_pair, uniform
+
+SCHEMES = ("exact", "bridge", "euler")
+EXACT, BRIDGE, EULER = range(3)
+NEVER = 2.0  # a fraction of the step that lies beyond its end
+
+
+@inlined
+def gaps(before: Any, after: Any, limit_before: Any, limit_after: Any) -> tuple[Any, Any]:
+    """Distances of a step's two ends from the nearer barrier; negative beyond it."""
+    if before + after < 0:
+        return limit_before + before, limit_after + after
+    return limit_before - before, limit_after - after
+
+
+@inlined
+def may_have_crossed(gap_before: Any, gap_after: Any, inverse_spread: Any, chance: Any) -> Any:
+    """A cheap screen that passes every true crossing, since (1 + x/8)**8 <= exp(x)."""
+    bound = f32(1) + max(gap_before * gap_after, f32(0)) * (inverse_spread * f32(0.125))
+    bound *= bound
+    bound *= bound
+    return chance * bound * bound <= f32(1)
+
+
+@inlined
+def crossing_fraction(
+    block: Any, lane: int, near: float, far: float, spread: float, chance: float, scheme: int
+) -> float:
+    """The fraction of a step at which the barrier was first touched, or NEVER.
+
+    `near` and `far` are the gaps at the start and end, and `spread` is diffusivity times step.
+    """
+    if near <= 0:
+        return 0.0
+    if far > 0:
+        touch_probability = math.exp(-near * far / spread)
+        if scheme == EULER or chance >= touch_probability:
+            return NEVER
+    if scheme != EXACT:
+        return 1.0
+    # Time before the touch over time after it is inverse Gaussian. This is the sampler of
+    # Michael, Schucany and Haas, written for the reciprocal so that far = 0 is harmless.
+    ratio = abs(far) / near
+    q = np.float64(normal_pair(block, lane)[0]) ** 2 * spread / (near * near)
+    odds = ratio + q + math.sqrt(q * (q + 2 * ratio))
+    if uniform(block, lane) * (odds + ratio) > odds:
+        odds = ratio * ratio / odds
+    return 1 / (1 + odds)

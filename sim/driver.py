@@ -1,0 +1,160 @@
+"""Run blocks of walkers on threads, in slices short enough to interrupt.
+
+A block's streams depend only on the seed and its index, so threads cannot change a result.
+"""
+
+import math
+import threading
+import time
+import warnings
+from collections import namedtuple
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import fields
+from functools import cache
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+from sim._inputs import AccuracyWarning, real, whole
+from sim.crossing import SCHEMES
+from sim.kernel import BLOCK, LANES, Rules, Settings, kernel_for
+from sim.models import Model
+from sim.progress import Progress
+
+Result = TypeVar("Result")
+_SLICE_SECONDS = 0.02
+_CACHE_LINE = 64
+
+
+def checked_dt(model: Model, dt: float | None, refine: float = 1) -> float:
+    """`dt` if it is fine enough for the model, or else its default divided by `refine`."""
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a model such as sim.Ideal(z, theta_a); got {model!r}")
+    if dt is None:
+        return model.default_dt() / refine
+    step, coarsest = real("dt", dt, 1e-30, 1e15), model.coarsest_dt()
+    advice = f"dt = {step:g} is too coarse for {model}: use dt in (0, {coarsest:.3g}]"
+    if step > 4 * coarsest:
+        raise ValueError(advice)
+    if step > coarsest:
+        warnings.warn(f"{advice}, or the result may be biased", AccuracyWarning, stacklevel=4)
+    return step
+
+
+@cache
+def _fields_type(names: tuple[str, ...]) -> Any:
+    return namedtuple("Fields", names)  # type: ignore[misc]
+
+
+def _numeric_fields(model: Model) -> Any:
+    """The model's numbers in a form that numba can read by name."""
+    values = {field.name: getattr(model, field.name) for field in fields(model)}
+    numbers = {name: value for name, value in values.items() if isinstance(value, int | float)}
+    with np.errstate(over="ignore"):
+        return _fields_type(tuple(numbers))(*map(np.float32, numbers.values()))
+
+
+class Job:
+    """One model at one step size and seed, and the threads that run its blocks."""
+
+    def __init__(
+        self,
+        model: Model,
+        dt: float,
+        seed: int,
+        threads: int | None = None,
+        scheme: str = "exact",
+        rules: Rules | None = None,
+    ) -> None:
+        if scheme not in SCHEMES:
+            raise ValueError(f"scheme must be one of {', '.join(SCHEMES)}; got {scheme!r}")
+        self.seed = whole("seed", seed, 0)
+        self.threads = whole(
+            "threads", numba.get_num_threads() if threads is None else threads, 1, 4096
+        )
+        self.rules = rules or model.kernel_rules()
+        self.fields, self.table = _numeric_fields(model), model.threshold_table()
+        self.settings = Settings(
+            dt,
+            *model.diffusivities(dt),
+            model.watched_diffusivity(),
+            model.is_unbounded(),
+            SCHEMES.index(scheme),
+        )
+        self.staggered = model.keeps_phase
+        self.kernel = kernel_for(self.rules)
+        self.stopped = threading.Event()
+        self.steps_done: dict[int, int] = {}
+
+    def run(
+        self, task: Callable[["Walkers"], Result], blocks: int, steps: float, progress: bool = True
+    ) -> list[Result]:
+        """Apply `task` to each of `blocks` new blocks, which take about `steps` steps each."""
+        Walkers(self, 0).advance(0)  # compile here, where Ctrl-C reaches
+        self.steps_done = dict.fromkeys(range(blocks), 0)
+        with (
+            closing(Progress(blocks * steps * LANES, "steps", progress)) as bar,
+            ThreadPoolExecutor(self.threads) as pool,
+        ):
+            try:
+                futures = [pool.submit(lambda i: task(Walkers(self, i)), i) for i in range(blocks)]
+                while True:
+                    done, pending = wait(futures, 0.1, FIRST_EXCEPTION)
+                    for future in done:
+                        future.result()
+                    if not pending:
+                        return [future.result() for future in futures]
+                    bar.show(sum(self.steps_done.values()) * LANES)
+            finally:
+                self.stopped.set()
+                pool.shutdown(cancel_futures=True)
+
+
+class Walkers:
+    """A block of walkers, each as it is just after a reset."""
+
+    def __init__(self, job: Job, index: int) -> None:
+        self._job, self.index, self._slice = job, index, 16
+        memory = np.zeros(BLOCK.itemsize + _CACHE_LINE, dtype=np.uint8)
+        offset = -memory.ctypes.data % _CACHE_LINE
+        self._blocks = memory[offset : offset + BLOCK.itemsize].view(BLOCK)
+        self.state = self._blocks[0]
+        self._flags = self.state["suspect"].view(np.uint64)
+        self.reset_times = np.zeros((LANES, 0))  # widen it to record each walker's first resets
+
+        rules = job.rules
+        self._random = np.random.default_rng(np.random.SeedSequence(job.seed, spawn_key=(index,)))
+        self.state["stream"] = self._random.integers(2**32, size=(4, LANES), dtype=np.uint32)
+        self.state["first"] = rules.landing(self._random.random(LANES), job.fields)
+        if not rules.resets_second:
+            self.state["second"] = self._random.uniform(-math.pi, math.pi, LANES)
+        if rules.wait is not None:
+            with np.errstate(divide="ignore"):
+                self.state["alarm"] = rules.wait(1 - self._random.random(LANES), job.fields)
+
+    def advance(self, steps: int) -> None:
+        """Take `steps` steps. Zero steps only refresh the heading and the current rewards."""
+        job = self._job
+        while True:
+            if job.stopped.is_set():
+                raise CancelledError
+            now, started = min(steps, self._slice), time.perf_counter()
+            job.kernel(
+                self._blocks, self._flags, now, job.settings, job.fields, job.table, self.reset_times
+            )
+            if now == self._slice and time.perf_counter() - started < _SLICE_SECONDS / 2:
+                self._slice *= 2
+            job.steps_done[self.index] = int(self.state["step"])
+            steps -= now
+            if steps == 0:
+                return
+
+    def burn_in(self, steps: int) -> None:
+        """Reach the steady state, then clear the tallies."""
+        if self._job.staggered:
+            self.state["alarm"] *= 1 - self._random.random(LANES)
+        self.advance(steps)
+        self.state["total"], self.state["resets"] = 0, 0

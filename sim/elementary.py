@@ -1,0 +1,83 @@
+"""Branch-free float32 functions that LLVM can inline into a vectorised loop.
+
+Calls to the C library would stop vectorisation. Nothing here uses fast-math or fused
+multiply-add, so every processor produces the same bits.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit, types
+from numba.extending import intrinsic
+
+f32 = np.float32
+# Python's error model would put a division-by-zero branch in the loop.
+inlined = njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+# Adding 1.5 * 2**23 pushes the fraction out of a float32; round() needs SSE4 to vectorise.
+_ROUNDER = f32(12582912.0)
+_SQRT_HALF_BITS = 0x3F3504F3
+_SINE = tuple(
+    f32((-1) ** n * math.pi ** (2 * n + 1) / math.factorial(2 * n + 1)) for n in range(6)
+)
+
+
+def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+
+
+@intrinsic
+def _bits_of(typing_context: Any, value: Any = None) -> Any:
+    return types.int32(types.float32), _reinterpret
+
+
+@intrinsic
+def _float_of(typing_context: Any, value: Any = None) -> Any:
+    return types.float32(types.int32), _reinterpret
+
+
+@inlined
+def log(x: Any) -> Any:
+    """Natural logarithm of a positive normal float32, to a relative error of 3e-7."""
+    bits = _bits_of(x)
+    exponent = np.int32(bits - _SQRT_HALF_BITS) >> 23
+    mantissa = _float_of(np.int32(bits - (exponent << 23)))  # in [sqrt(1/2), sqrt(2))
+    s = (mantissa - f32(1)) / (mantissa + f32(1))
+    q = s * s
+    artanh_twice = s * (f32(2) + q * (f32(2 / 3) + q * (f32(2 / 5) + q * f32(2 / 7))))
+    return f32(np.int32(exponent)) * f32(math.log(2)) + artanh_twice
+
+
+@inlined
+def sin_pi(x: Any) -> Any:
+    """sin(pi x) for x in [-1/2, 1/2], by its Taylor series."""
+    c, q = _SINE, x * x
+    return x * (c[0] + q * (c[1] + q * (c[2] + q * (c[3] + q * (c[4] + q * c[5])))))
+
+
+@inlined
+def turns(angle: Any) -> Any:
+    """The angle as a fraction of a turn, in [-1/2, 1/2]."""
+    x = angle * f32(1 / math.tau)
+    return x - ((x + _ROUNDER) - _ROUNDER)
+
+
+@inlined
+def wrap(angle: Any) -> Any:
+    """The same direction in [-pi, pi]. An angle already there is not even rounded."""
+    return angle - f32(math.tau) * ((angle * f32(1 / math.tau) + _ROUNDER) - _ROUNDER)
+
+
+@inlined
+def cos(angle: Any) -> Any:
+    """Cosine as a float64, from the half angle so that 1 - cos keeps its digits near zero."""
+    half = sin_pi(turns(angle))
+    return 1.0 - np.float64(f32(2) * half * half)
+
+
+@inlined
+def sin(angle: Any) -> Any:
+    """Sine, to an absolute error of 1e-6 on [-pi, pi]."""
+    x = f32(2) * turns(angle)
+    return sin_pi(max(min(x, f32(1) - x), f32(-1) - x))

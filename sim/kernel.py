@@ -1,0 +1,251 @@
+"""The one stepping loop, specialised at run time to the rules of a model.
+
+A block of walkers moves in lock-step through branch-free passes that LLVM vectorises. The few
+that may have met a threshold or an alarm are then settled one at a time.
+
+Kernels are not cached on disk: numba's cache misses edits to the functions that they inline.
+"""
+
+import math
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from sim import elementary
+from sim.crossing import NEVER, crossing_fraction, gaps, may_have_crossed
+from sim.elementary import f32, inlined, wrap
+from sim.streams import normal_pair, uniform
+
+LANES = 256
+_WRAP_EVERY = 256  # steps; keeps an angle that is never reset within float32's reach
+
+# One record gives every array a fixed offset, so LLVM can prove that none overlap.
+BLOCK = np.dtype(
+    [
+        ("stream", "u4", (4, LANES)),
+        ("normal", "f4", (2, LANES)),
+        ("chance", "f4", LANES),
+        ("first", "f4", LANES),
+        ("second", "f4", LANES),
+        ("watched_before", "f4", LANES),
+        ("heading", "f4", LANES),
+        ("suspect", "u1", LANES),
+        ("last_reset", "f8", LANES),
+        ("alarm", "f8", LANES),
+        ("resets", "i8", LANES),
+        ("total", "f8", (2, LANES)),  # sums of the reward and of the side tally
+        ("current", "f8", (2, LANES)),  # their values now
+        ("step", "i8"),
+    ],
+    align=True,
+)
+
+Rule = Callable[..., Any]
+
+
+def first_angle(first: Any, second: Any, model: Any) -> Any:
+    return first
+
+
+def both_angles(first: Any, second: Any, model: Any) -> Any:
+    return first + second
+
+
+def _diffuse(angle: Any, kick: Any, dt: Any, model: Any) -> Any:
+    return angle + kick
+
+
+def _forward(heading: Any, model: Any) -> Any:
+    return elementary.cos(heading)
+
+
+def _zero(value: Any, model: Any) -> Any:
+    return value * 0.0
+
+
+def _fixed_threshold(age: Any, time: Any, table: Any, model: Any) -> Any:
+    return model.theta_a
+
+
+class Rules(NamedTuple):
+    """What sets a model apart. Each rule takes the model's numeric fields as its last argument."""
+
+    angles: int = 1
+    """Whether a second Brownian angle accompanies the first."""
+    heading: Rule = first_angle
+    """(first, second) -> the direction of travel."""
+    watched: Rule | None = first_angle
+    """(first, second) -> the angle compared with the threshold; None for no threshold."""
+    threshold: Rule = _fixed_threshold
+    """(age, time, table) -> the threshold."""
+    wait: Rule | None = None
+    """(uniform) -> the time from a reset to the next one by the clock."""
+    landing: Rule = _zero
+    """(uniform) -> the first angle after a reset."""
+    resets_second: bool = True
+    """If not, the second angle starts anywhere on the circle and ignores resets."""
+    move: Rule = _diffuse
+    """(angle, kick, dt) -> the first angle after a step."""
+    reward: Rule = _forward
+    """(heading) -> the rate of gain."""
+    side: Rule | None = None
+    """(heading) -> another quantity to average."""
+
+
+class Settings(NamedTuple):
+    """The numbers that every kernel needs."""
+
+    dt: float
+    first_diffusivity: float
+    second_diffusivity: float
+    watched_diffusivity: float
+    unbounded: bool
+    scheme: int
+
+
+@inlined
+def step_size(diffusivity: Any, dt: Any) -> Any:
+    return f32(math.sqrt(2 * diffusivity * dt))
+
+
+def _specialise_settling(rules: Rules) -> Any:
+    """Compile the scalar path: find each reset inside a step, and walk on from it."""
+    has_threshold, has_alarm = rules.watched is not None, rules.wait is not None
+    resets_second = rules.angles == 2 and rules.resets_second
+    watched, threshold = inlined(rules.watched or first_angle), inlined(rules.threshold)
+    wait, landing = inlined(rules.wait or _zero), inlined(rules.landing)
+
+    @inlined
+    def settle(block: Any, lane: int, settings: Any, model: Any, table: Any, log: Any) -> None:
+        start, end = block.step * settings.dt, (block.step + 1) * settings.dt
+        before, chance = np.float64(block.watched_before[lane]), block.chance[lane]
+        while True:
+            when = math.inf
+            if has_threshold:
+                born = block.last_reset[lane]
+                limit = np.float64(threshold(start - born, start, table, model))
+                near, far = gaps(
+                    before,
+                    np.float64(watched(block.first[lane], block.second[lane], model)),
+                    limit,
+                    np.float64(threshold(end - born, end, table, model)),
+                )
+                near = near if abs(before) < limit else 0.0
+                spread = settings.watched_diffusivity * (end - start)
+                part = crossing_fraction(block, lane, near, far, spread, chance, settings.scheme)
+                if part != NEVER:
+                    when = min(start + part * (end - start), end)
+            if has_alarm:
+                when = min(when, block.alarm[lane])
+            if when > end:
+                return
+            if block.resets[lane] < log.shape[1]:
+                log[lane, block.resets[lane]] = when
+            block.resets[lane] += 1
+            block.last_reset[lane] = start = when
+            if has_alarm:
+                block.alarm[lane] = when + wait(np.float64(uniform(block, lane)), model)
+            # The path forgets its past at a reset, so the rest of the step is drawn afresh.
+            first = f32(landing(uniform(block, lane), model))
+            before = np.float64(watched(first, f32(0), model))
+            kick, other_kick = normal_pair(block, lane)
+            block.first[lane] = first + step_size(settings.first_diffusivity, end - when) * kick
+            if resets_second:
+                block.second[lane] = step_size(settings.second_diffusivity, end - when) * other_kick
+            chance = uniform(block, lane)
+
+    return settle
+
+
+@lru_cache(maxsize=64)
+def _specialise(rules: Rules) -> Any:
+    two_angles, has_side = rules.angles == 2, rules.side is not None
+    has_threshold, has_alarm = rules.watched is not None, rules.wait is not None
+    wraps_second = not rules.resets_second
+    heading, watched = inlined(rules.heading), inlined(rules.watched or first_angle)
+    threshold, move = inlined(rules.threshold), inlined(rules.move)
+    reward, side = inlined(rules.reward), inlined(rules.side or _zero)
+    settle = _specialise_settling(rules)
+
+    # _nrt=False: nothing is allocated here, and reference counts would be shared by threads.
+    @njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+    def advance(
+        blocks: Any, flags: Any, steps: int, settings: Any, model: Any, table: Any, log: Any
+    ) -> None:
+        block, dt = blocks[0], settings.dt
+        first_size = step_size(settings.first_diffusivity, dt)
+        second_size = step_size(settings.second_diffusivity, dt)
+        inverse_spread = f32(1 / (settings.watched_diffusivity * dt))
+        for _ in range(steps):
+            # Normals come in pairs: one angle spends a pair over two steps.
+            if two_angles or block.step % 2 == 0:
+                for lane in range(LANES):
+                    block.normal[0, lane], block.normal[1, lane] = normal_pair(block, lane)
+            else:
+                for lane in range(LANES):
+                    block.normal[0, lane] = block.normal[1, lane]
+
+            start, end = block.step * dt, (block.step + 1) * dt
+            for lane in range(LANES):
+                first, second = block.first[lane], block.second[lane]
+                before = watched(first, second, model)
+                first = move(first, first_size * block.normal[0, lane], f32(dt), model)
+                block.first[lane] = first
+                if two_angles:
+                    second += second_size * block.normal[1, lane]
+                    block.second[lane] = second
+                suspect = False
+                if has_threshold:
+                    born = block.last_reset[lane]
+                    limit = threshold(start - born, start, table, model)
+                    next_limit = threshold(end - born, end, table, model)
+                    near, far = gaps(before, watched(first, second, model), limit, next_limit)
+                    chance = uniform(block, lane)
+                    block.chance[lane], block.watched_before[lane] = chance, before
+                    suspect = may_have_crossed(near, far, inverse_spread, chance)
+                    suspect |= abs(before) >= limit
+                if has_alarm:
+                    suspect |= block.alarm[lane] <= end
+                block.suspect[lane] = suspect
+
+            if has_threshold or has_alarm:
+                for word in range(LANES // 8):  # `flags` is `suspect`, eight lanes to a word
+                    if flags[word]:
+                        for lane in range(8 * word, 8 * word + 8):
+                            if block.suspect[lane]:
+                                settle(block, lane, settings, model, table, log)
+
+            for lane in range(LANES):
+                direction = heading(block.first[lane], block.second[lane], model)
+                block.total[0, lane] += reward(direction, model)
+                if has_side:
+                    block.total[1, lane] += side(direction, model)
+
+            block.step += 1
+            if block.step % _WRAP_EVERY == 0:
+                for lane in range(LANES):
+                    if settings.unbounded:
+                        block.first[lane] = wrap(block.first[lane])
+                    if settings.unbounded or wraps_second:
+                        block.second[lane] = wrap(block.second[lane])
+
+        for lane in range(LANES):
+            direction = heading(block.first[lane], block.second[lane], model)
+            block.heading[lane] = direction
+            block.current[0, lane] = reward(direction, model)
+            block.current[1, lane] = side(direction, model)
+
+    return advance
+
+
+_SPECIALISING = threading.Lock()
+
+
+def kernel_for(rules: Rules) -> Any:
+    """The stepping loop for these rules. It compiles on its first call."""
+    with _SPECIALISING:
+        return _specialise(rules)

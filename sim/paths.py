@@ -1,0 +1,123 @@
+"""Walks of a finite length from a known start: whole paths, or only their ends."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim import elementary
+from sim._inputs import MAX_POINTS, limit_points, limit_steps, real, whole
+from sim.driver import Job, Walkers, checked_dt
+from sim.estimators import Estimate, mean
+from sim.kernel import LANES
+from sim.models import Deadline, Model, TwoMode
+
+
+def _sideways(heading: Any, model: Any) -> Any:
+    return np.float64(elementary.sin(heading))
+
+
+def _sideways_at_two_speeds(heading: Any, model: Any) -> Any:
+    return np.float64(elementary.sin(heading)) * (model.v1 if abs(heading) > model.theta_a else 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Where each walker ended: position `x`, `y`, `heading`, and its number of `resets`."""
+
+    x: np.ndarray
+    y: np.ndarray
+    heading: np.ndarray
+    resets: np.ndarray
+    net: np.ndarray
+    """`x` less the cost of the resets."""
+
+    @property
+    def cost(self) -> Estimate:
+        """The mean cost, which is minus the mean of `net`."""
+        return mean(-self.net)
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectories:
+    """Paths at the times `t`: one row for each walker. `resets` counts the resets so far."""
+
+    t: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    heading: np.ndarray
+    resets: np.ndarray
+
+
+def _walk(
+    model: Model,
+    horizon: float,
+    walkers: int,
+    dt: float,
+    seed: int,
+    start: float | None,
+    every_step: bool,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times, and x, y, heading and resets indexed by [quantity, walker, time]."""
+    latest = model.horizon if isinstance(model, Deadline) else math.inf
+    horizon = real("horizon", horizon, 1e-12, latest)
+    if start is not None:
+        start = real("start", start, -math.pi, math.pi)
+    blocks = math.ceil(walkers / LANES)
+    limit_steps(blocks * LANES * horizon / dt, "lower walkers or horizon, or lengthen dt")
+    steps = math.ceil(horizon / dt * (1 - 1e-12))
+    dt = horizon / steps
+    frames, stride = (steps + 1, 1) if every_step else (1, steps)
+    limit_points(4 * walkers * frames, "lower walkers or horizon, or lengthen dt")
+    record = np.empty((4, walkers, frames))
+
+    def follow(block: Walkers) -> None:
+        state, rows = block.state, record[:, block.index * LANES : (block.index + 1) * LANES]
+        if start is not None:
+            state["first"] = start
+        block.advance(0)
+        initial, kept = state["current"].copy(), rows.shape[1]
+        for frame in range(frames):
+            block.advance(0 if every_step and frame == 0 else stride)
+            trapezoid = dt * (state["total"] + (initial - state["current"]) / 2)
+            rows[:2, :, frame] = trapezoid[:, :kept]
+            rows[2, :, frame], rows[3, :, frame] = state["heading"][:kept], state["resets"][:kept]
+
+    side = _sideways_at_two_speeds if isinstance(model, TwoMode) else _sideways
+    Job(model, dt, seed, rules=model.kernel_rules()._replace(side=side)).run(follow, blocks, steps)
+    return np.linspace(0, horizon, frames), record
+
+
+def ensemble(
+    model: Model,
+    horizon: float,
+    walkers: int = 10**5,
+    dt: float | None = None,
+    seed: int = 0,
+    *,
+    start: float | None = None,
+) -> Ensemble:
+    """Run each of `walkers` for the time `horizon`, from the heading `start` or from a reset.
+
+    Positions come from the trapezoid rule, whose error is of order ``dt**2``. The default step is
+    therefore ten times finer than that of `simulate`.
+    """
+    dt, walkers = checked_dt(model, dt, refine=10), whole("walkers", walkers, 2, MAX_POINTS // 4)
+    x, y, heading, resets = _walk(model, horizon, walkers, dt, seed, start, False)[1][..., 0]
+    return Ensemble(x, y, heading, resets.astype(int), x - getattr(model, "z", 0.0) * resets)
+
+
+def trajectories(
+    model: Model,
+    horizon: float,
+    walkers: int = 10,
+    dt: float | None = None,
+    seed: int = 0,
+    *,
+    start: float | None = None,
+) -> Trajectories:
+    """Like `ensemble`, but keep every step of every path."""
+    dt, walkers = checked_dt(model, dt, refine=10), whole("walkers", walkers, 1, MAX_POINTS // 4)
+    times, (x, y, heading, resets) = _walk(model, horizon, walkers, dt, seed, start, True)
+    return Trajectories(times, x, y, heading, resets.astype(int))

@@ -1,0 +1,159 @@
+"""Long-run averages, for one model or for many."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sim._inputs import AccuracyWarning, limit_steps, real, whole
+from sim.driver import Job, Walkers, checked_dt
+from sim.estimators import Estimate, mean, time_per_event
+from sim.kernel import LANES
+from sim.models import Model
+from sim.progress import Progress
+
+_MAX_BLOCKS = 256
+_FEWEST_RESETS = 100
+_FEWEST_BURN_INS = 10
+
+
+@dataclass(frozen=True)
+class Run:
+    """What `simulate` measured. `steps` and `duration` sum over walkers and leave out burn-in."""
+
+    model: Model
+    speed: Estimate
+    """Progress per unit time, less the cost of resets."""
+    mean_time: Estimate
+    """Time per reset; infinite if there were none."""
+    slow_fraction: Estimate | None
+    """The share of time spent correcting; only `TwoMode` has one."""
+    resets: int
+    steps: int
+    duration: float
+    dt: float
+    walkers: int
+    seed: int
+
+
+class _Plan(NamedTuple):
+    model: Model
+    dt: float
+    blocks: int
+    burn_in_steps: int
+    measured_steps: int
+
+
+def _plan(model: Model, duration: float, dt: float | None) -> _Plan:
+    dt = checked_dt(model, dt)
+    duration = real("duration", duration, exclusive=True)
+    steps, burn_in = duration / dt, math.ceil(model.burn_in() / dt)
+    limit_steps(steps + LANES * burn_in, "shorten duration or lengthen dt")
+    if steps < LANES:
+        raise ValueError(
+            f"duration must be at least {LANES} steps, or {LANES * dt:.3g}, "
+            f"to give an error bar; got {duration:g}"
+        )
+    # As many blocks as keep burn-in under a tenth of the work; a power of two shares out evenly.
+    affordable = min(max(steps / (10 * LANES * burn_in), 1), _MAX_BLOCKS)
+    blocks = 2 ** int(math.log2(affordable))
+    return _Plan(model, dt, blocks, burn_in, math.ceil(steps / (LANES * blocks)))
+
+
+def _execute(plan: _Plan, seed: int, threads: int | None, scheme: str, progress: bool) -> Run:
+    def measure(walkers: Walkers) -> np.ndarray:
+        walkers.burn_in(plan.burn_in_steps)
+        walkers.advance(plan.measured_steps)
+        return np.vstack([walkers.state["total"], walkers.state["resets"]])
+
+    job = Job(plan.model, plan.dt, seed, threads, scheme)
+    tallies = job.run(measure, plan.blocks, plan.burn_in_steps + plan.measured_steps, progress)
+    reward, side, resets = np.hstack(tallies)
+    time, cost = plan.measured_steps * plan.dt, getattr(plan.model, "z", 0.0)
+    return Run(
+        model=plan.model,
+        speed=mean(reward / plan.measured_steps - cost * resets / time),
+        mean_time=time_per_event(resets, time),
+        slow_fraction=mean(side / plan.measured_steps) if job.rules.side else None,
+        resets=int(resets.sum()),
+        steps=plan.measured_steps * reward.size,
+        duration=time * reward.size,
+        dt=plan.dt,
+        walkers=reward.size,
+        seed=job.seed,
+    )
+
+
+def _warn_if_short(run: Run) -> Run:
+    too_few_resets = run.model.resets() and run.resets < _FEWEST_RESETS
+    if too_few_resets or run.duration < _FEWEST_BURN_INS * run.model.burn_in():
+        warnings.warn(
+            f"duration = {run.duration:.3g} is too short for a trustworthy error bar: {run.model} "
+            f"needs at least {_FEWEST_BURN_INS * run.model.burn_in():.3g}"
+            + f", and {_FEWEST_RESETS} resets (it made {run.resets})" * run.model.resets(),
+            AccuracyWarning,
+            stacklevel=3,
+        )
+    return run
+
+
+def simulate(
+    model: Model,
+    duration: float = 1e6,
+    dt: float | None = None,
+    seed: int = 0,
+    *,
+    threads: int | None = None,
+    scheme: str = "exact",
+) -> Run:
+    """Measure the steady speed and the mean time between resets.
+
+    `duration` is shared among independent walkers, after a burn-in that is not counted. `dt` has a
+    safe default. `threads` defaults to numba's setting and never changes the result.
+
+    Two biased values of `scheme` exist for teaching: ``"euler"`` tests the threshold only at the
+    ends of steps, and ``"bridge"`` finds every crossing but resets at the end of the step.
+    """
+    return _warn_if_short(_execute(_plan(model, duration, dt), seed, threads, scheme, True))
+
+
+def sweep(
+    models: Iterable[Model],
+    duration: float = 1e6,
+    dt: float | None = None,
+    seed: int = 0,
+    *,
+    executor: Executor | None = None,
+    threads: int | None = None,
+) -> list[Run]:
+    """`simulate` each model on streams of its own, and return the runs in order.
+
+    Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``, gives the serial
+    results exactly. There each run takes one thread, unless `threads` says otherwise.
+    """
+    if not isinstance(models, Iterable):
+        raise TypeError(f"models must be a sequence of models; got {models!r}")
+    if not (executor is None or isinstance(executor, Executor)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor; got {executor!r}")
+    plans = [_plan(model, duration, dt) for model in models]
+    seeds = np.random.SeedSequence(whole("seed", seed, 0)).generate_state(len(plans), np.uint64)
+    tasks = list(zip(plans, seeds.tolist(), strict=True))
+    futures, runs = [], []
+    with closing(Progress(len(plans), "models")) as bar:
+        try:
+            if executor is not None:
+                each = 1 if threads is None else threads
+                futures = [executor.submit(_execute, *task, each, "exact", False) for task in tasks]
+            for index, task in enumerate(tasks):
+                run = futures[index].result() if futures else _execute(*task, threads, "exact", True)
+                runs.append(_warn_if_short(run))
+                bar.show(len(runs))
+        finally:
+            for future in futures:
+                future.cancel()
+    return runs

@@ -1,0 +1,50 @@
+"""One random stream for each walker: xoshiro128++ (Blackman and Vigna), on 32-bit lanes."""
+
+from typing import Any
+
+import numpy as np
+
+from sim.elementary import f32, inlined, log, sin_pi
+
+u32 = np.uint32
+
+
+@inlined
+def _rotate(word: Any, bits: int) -> Any:
+    return u32(u32(word << u32(bits)) | u32(word >> u32(32 - bits)))
+
+
+@inlined
+def next_word(block: Any, lane: int) -> Any:
+    """Advance the lane's stream and return 32 random bits."""
+    a, b = block.stream[0, lane], block.stream[1, lane]
+    c, d = u32(block.stream[2, lane] ^ a), u32(block.stream[3, lane] ^ b)
+    word = u32(_rotate(u32(a + block.stream[3, lane]), 7) + a)
+    block.stream[0, lane] = a ^ d
+    block.stream[1, lane] = b ^ c
+    block.stream[2, lane] = c ^ u32(b << u32(9))
+    block.stream[3, lane] = _rotate(d, 11)
+    return word
+
+
+@inlined
+def _unit(word: Any) -> Any:
+    # 31 bits, because only the signed conversion vectorises on every processor.
+    return (f32(np.int32(word >> u32(1))) + f32(0.5)) * f32(2.0**-31)
+
+
+@inlined
+def uniform(block: Any, lane: int) -> Any:
+    """A uniform float32 in (0, 1]."""
+    return _unit(next_word(block, lane))
+
+
+@inlined
+def normal_pair(block: Any, lane: int) -> tuple[Any, Any]:
+    """Two independent standard normals by Box-Muller. The tail ends at 6.66."""
+    radius = np.sqrt(f32(-2) * log(uniform(block, lane)))
+    word = next_word(block, lane)
+    half_turn = _unit(word) - f32(0.5)
+    cosine = sin_pi(f32(0.5) - abs(half_turn))
+    # The bit that _unit dropped picks the left or the right half of the circle.
+    return radius * sin_pi(half_turn), radius * (cosine if word & u32(1) else -cosine)
