@@ -41,8 +41,9 @@ def crossing_fraction(
     if near <= 0:
         return 0.0
     if far > 0:
-        touch_probability = math.exp(-near * far / spread)
-        if scheme == EULER or chance >= touch_probability:
+        exponent = near * far / spread
+        # No chance is below 2**-32, so the second test only saves the exponential.
+        if scheme == EULER or exponent > 23 or chance >= math.exp(-exponent):
             return NEVER
     if scheme != EXACT:
         return 1.0

@@ -20,9 +20,10 @@ import numpy as np
 
 from sim._inputs import AccuracyWarning, real, whole
 from sim.crossing import SCHEMES
-from sim.kernel import BLOCK, LANES, Rules, Settings, kernel_for
+from sim.kernel import BLOCK, Rules, Settings, kernel_for
 from sim.models import Model
 from sim.progress import Progress
+from sim.streams import LANES
 
 Result = TypeVar("Result")
 _SLICE_SECONDS = 0.02
@@ -37,7 +38,7 @@ def checked_dt(model: Model, dt: float | None, refine: float = 1) -> float:
         return model.default_dt() / refine
     step, coarsest = real("dt", dt, 1e-30, 1e15), model.coarsest_dt()
     advice = f"dt = {step:g} is too coarse for {model}: use dt in (0, {coarsest:.3g}]"
-    if step > 4 * coarsest:
+    if step > model.longest_dt():
         raise ValueError(advice)
     if step > coarsest:
         warnings.warn(f"{advice}, or the result may be biased", AccuracyWarning, stacklevel=4)
@@ -143,7 +144,13 @@ class Walkers:
                 raise CancelledError
             now, started = min(steps, self._slice), time.perf_counter()
             job.kernel(
-                self._blocks, self._flags, now, job.settings, job.fields, job.table, self.reset_times
+                self._blocks,
+                self._flags,
+                now,
+                job.settings,
+                job.fields,
+                job.table,
+                self.reset_times,
             )
             if now == self._slice and time.perf_counter() - started < _SLICE_SECONDS / 2:
                 self._slice *= 2

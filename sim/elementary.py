@@ -9,18 +9,20 @@ from typing import Any
 
 import numpy as np
 from numba import njit, types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 f32 = np.float32
 # Python's error model would put a division-by-zero branch in the loop.
-inlined = njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inlined = njit(
+    error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 # Adding 1.5 * 2**23 pushes the fraction out of a float32; round() needs SSE4 to vectorise.
 _ROUNDER = f32(12582912.0)
 _SQRT_HALF_BITS = 0x3F3504F3
-_SINE = tuple(
-    f32((-1) ** n * math.pi ** (2 * n + 1) / math.factorial(2 * n + 1)) for n in range(6)
-)
+# The Chebyshev interpolant of sin(pi x) / x as a quartic in x**2, for |x| <= 1/2.
+_SINE = tuple(map(f32, (3.14159264, -5.167710077, 2.550077387, -0.5982904113, 0.07765591225)))
 
 
 def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -37,6 +39,16 @@ def _float_of(typing_context: Any, value: Any = None) -> Any:
     return types.float32(types.int32), _reinterpret
 
 
+@intrinsic
+def trailing_zeros(typing_context: Any, word: Any = None) -> Any:
+    """The position of the lowest set bit of a non-zero uint64."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.true_bit)
+
+    return types.int64(types.uint64), generate
+
+
 @inlined
 def log(x: Any) -> Any:
     """Natural logarithm of a positive normal float32, to a relative error of 3e-7."""
@@ -45,15 +57,16 @@ def log(x: Any) -> Any:
     mantissa = _float_of(np.int32(bits - (exponent << 23)))  # in [sqrt(1/2), sqrt(2))
     s = (mantissa - f32(1)) / (mantissa + f32(1))
     q = s * s
-    artanh_twice = s * (f32(2) + q * (f32(2 / 3) + q * (f32(2 / 5) + q * f32(2 / 7))))
+    artanh_twice = s * ((f32(2) + q * f32(2 / 3)) + q * q * (f32(2 / 5) + q * f32(2 / 7)))
     return f32(np.int32(exponent)) * f32(math.log(2)) + artanh_twice
 
 
 @inlined
 def sin_pi(x: Any) -> Any:
-    """sin(pi x) for x in [-1/2, 1/2], by its Taylor series."""
+    """sin(pi x) for x in [-1/2, 1/2]. Estrin's scheme keeps the dependency chain short."""
     c, q = _SINE, x * x
-    return x * (c[0] + q * (c[1] + q * (c[2] + q * (c[3] + q * (c[4] + q * c[5])))))
+    q2 = q * q
+    return x * ((c[0] + q * c[1]) + q2 * ((c[2] + q * c[3]) + q2 * c[4]))
 
 
 @inlined
@@ -70,10 +83,10 @@ def wrap(angle: Any) -> Any:
 
 
 @inlined
-def cos(angle: Any) -> Any:
-    """Cosine as a float64, from the half angle so that 1 - cos keeps its digits near zero."""
+def versine(angle: Any) -> Any:
+    """1 - cos(angle), from the half angle so that it keeps its digits near zero."""
     half = sin_pi(turns(angle))
-    return 1.0 - np.float64(f32(2) * half * half)
+    return f32(2) * half * half
 
 
 @inlined

@@ -17,10 +17,9 @@ from numba import njit
 
 from sim import elementary
 from sim.crossing import NEVER, crossing_fraction, gaps, may_have_crossed
-from sim.elementary import f32, inlined, wrap
-from sim.streams import normal_pair, uniform
+from sim.elementary import f32, inlined, trailing_zeros, wrap
+from sim.streams import LANES, fill_normals, normal_pair, uniform
 
-LANES = 256
 _WRAP_EVERY = 256  # steps; keeps an angle that is never reset within float32's reach
 
 # One record gives every array a fixed offset, so LLVM can prove that none overlap.
@@ -29,6 +28,8 @@ BLOCK = np.dtype(
         ("stream", "u4", (4, LANES)),
         ("normal", "f4", (2, LANES)),
         ("chance", "f4", LANES),
+        ("word", "u4", LANES),
+        ("shortfall", "f4", LANES),
         ("first", "f4", LANES),
         ("second", "f4", LANES),
         ("watched_before", "f4", LANES),
@@ -59,8 +60,8 @@ def _diffuse(angle: Any, kick: Any, dt: Any, model: Any) -> Any:
     return angle + kick
 
 
-def _forward(heading: Any, model: Any) -> Any:
-    return elementary.cos(heading)
+def _versine(heading: Any, model: Any) -> Any:
+    return elementary.versine(heading)
 
 
 def _zero(value: Any, model: Any) -> Any:
@@ -90,8 +91,8 @@ class Rules(NamedTuple):
     """If not, the second angle starts anywhere on the circle and ignores resets."""
     move: Rule = _diffuse
     """(angle, kick, dt) -> the first angle after a step."""
-    reward: Rule = _forward
-    """(heading) -> the rate of gain."""
+    shortfall: Rule = _versine
+    """(heading) -> 1 minus the rate of gain, which float32 resolves even when it is tiny."""
     side: Rule | None = None
     """(heading) -> another quantity to average."""
 
@@ -168,7 +169,7 @@ def _specialise(rules: Rules) -> Any:
     wraps_second = not rules.resets_second
     heading, watched = inlined(rules.heading), inlined(rules.watched or first_angle)
     threshold, move = inlined(rules.threshold), inlined(rules.move)
-    reward, side = inlined(rules.reward), inlined(rules.side or _zero)
+    shortfall, side = inlined(rules.shortfall), inlined(rules.side or _zero)
     settle = _specialise_settling(rules)
 
     # _nrt=False: nothing is allocated here, and reference counts would be shared by threads.
@@ -183,8 +184,7 @@ def _specialise(rules: Rules) -> Any:
         for _ in range(steps):
             # Normals come in pairs: one angle spends a pair over two steps.
             if two_angles or block.step % 2 == 0:
-                for lane in range(LANES):
-                    block.normal[0, lane], block.normal[1, lane] = normal_pair(block, lane)
+                fill_normals(block)
             else:
                 for lane in range(LANES):
                     block.normal[0, lane] = block.normal[1, lane]
@@ -214,16 +214,19 @@ def _specialise(rules: Rules) -> Any:
 
             if has_threshold or has_alarm:
                 for word in range(LANES // 8):  # `flags` is `suspect`, eight lanes to a word
-                    if flags[word]:
-                        for lane in range(8 * word, 8 * word + 8):
-                            if block.suspect[lane]:
-                                settle(block, lane, settings, model, table, log)
+                    bits = flags[word]
+                    while bits:
+                        lane = 8 * word + (trailing_zeros(bits) >> 3)
+                        settle(block, lane, settings, model, table, log)
+                        bits &= bits - np.uint64(1)
 
             for lane in range(LANES):
                 direction = heading(block.first[lane], block.second[lane], model)
-                block.total[0, lane] += reward(direction, model)
+                block.shortfall[lane] = shortfall(direction, model)
                 if has_side:
                     block.total[1, lane] += side(direction, model)
+            for lane in range(LANES):  # apart, as float64 would halve the width of the loop above
+                block.total[0, lane] += 1.0 - block.shortfall[lane]
 
             block.step += 1
             if block.step % _WRAP_EVERY == 0:
@@ -236,7 +239,7 @@ def _specialise(rules: Rules) -> Any:
         for lane in range(LANES):
             direction = heading(block.first[lane], block.second[lane], model)
             block.heading[lane] = direction
-            block.current[0, lane] = reward(direction, model)
+            block.current[0, lane] = 1.0 - shortfall(direction, model)
             block.current[1, lane] = side(direction, model)
 
     return advance

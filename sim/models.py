@@ -84,8 +84,12 @@ class Model:
         return 0.1
 
     def coarsest_dt(self) -> float:
-        """Longer steps draw a warning, and steps four times longer an error."""
+        """Longer steps draw a warning."""
         return 10 * self.typical_interval()
+
+    def longest_dt(self) -> float:
+        """Longer steps are refused."""
+        return 4 * self.coarsest_dt()
 
     def burn_in(self) -> float:
         """The time in which a walker forgets how it started."""
@@ -131,7 +135,7 @@ def _rules_with_reward(reward: Callable[[float], float]) -> Rules:
         ) from error
     if not all(math.isfinite(compiled(angle)) for angle in np.linspace(-math.pi, math.pi, 257)):
         raise ValueError("reward must be finite on [-pi, pi]")
-    return Rules(reward=lambda heading, model: compiled(np.float64(wrap(heading))))
+    return Rules(shortfall=lambda heading, model: 1 - compiled(np.float64(wrap(heading))))
 
 
 @dataclass(frozen=True)
@@ -262,7 +266,8 @@ def _steer(angle: Any, kick: Any, dt: Any, model: Any) -> Any:
 
 
 def _two_speeds(heading: Any, model: Any) -> Any:
-    return elementary.cos(heading) * (model.v1 if abs(heading) > model.theta_a else f32(1))
+    pace = model.v1 if abs(heading) > model.theta_a else f32(1)
+    return (f32(1) - pace) + pace * elementary.versine(heading)
 
 
 @dataclass(frozen=True)
@@ -275,16 +280,21 @@ class TwoMode(Model):
     rules = Rules(
         watched=None,
         move=_steer,
-        reward=_two_speeds,
-        side=lambda heading, model: np.float64(abs(heading) > model.theta_a),
+        shortfall=_two_speeds,
+        side=lambda heading, model: f32(abs(heading) > model.theta_a),
     )
 
     def default_dt(self) -> float:
-        return self.coarsest_dt() / 4
+        # A step must resolve the slow layer, of width 1 / peclet. The bias grows as dt**1.5 and
+        # with the share of time spent there, so a wide fast zone allows a longer step.
+        fast_zone = self.peclet * min(self.theta_a, math.pi)
+        return min(0.007 * (1 + fast_zone) ** (2 / 3), 0.08) / max(self.peclet, 0.5) ** 2
 
     def coarsest_dt(self) -> float:
-        # A step must resolve the slow layer, of width 1 / peclet, and the fast zone.
-        return 0.02 / max(1, self.peclet**2, min(self.theta_a**-2, 16 * self.peclet**2))
+        return 2 * self.default_dt()
+
+    def longest_dt(self) -> float:
+        return min(64 * self.default_dt(), 1.0)
 
     def burn_in(self) -> float:
         reach = min(math.pi, self.theta_a + 2 * math.pi / max(self.peclet, 1))

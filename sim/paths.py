@@ -10,16 +10,16 @@ from sim import elementary
 from sim._inputs import MAX_POINTS, limit_points, limit_steps, real, whole
 from sim.driver import Job, Walkers, checked_dt
 from sim.estimators import Estimate, mean
-from sim.kernel import LANES
 from sim.models import Deadline, Model, TwoMode
+from sim.streams import LANES
 
 
 def _sideways(heading: Any, model: Any) -> Any:
-    return np.float64(elementary.sin(heading))
+    return elementary.sin(heading)
 
 
 def _sideways_at_two_speeds(heading: Any, model: Any) -> Any:
-    return np.float64(elementary.sin(heading)) * (model.v1 if abs(heading) > model.theta_a else 1.0)
+    return elementary.sin(heading) * (model.v1 if abs(heading) > model.theta_a else 1.0)
 
 
 @dataclass(frozen=True, eq=False)

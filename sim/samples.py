@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from sim._inputs import MAX_POINTS, limit_steps, whole
 from sim.driver import Job, Walkers, checked_dt
-from sim.kernel import LANES
 from sim.models import Model
+from sim.streams import LANES
 
 _PER_WALKER = 256  # samples; enough to make a block's start and its stragglers cheap
 

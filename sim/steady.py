@@ -13,9 +13,9 @@ import numpy as np
 from sim._inputs import AccuracyWarning, limit_steps, real, whole
 from sim.driver import Job, Walkers, checked_dt
 from sim.estimators import Estimate, mean, time_per_event
-from sim.kernel import LANES
 from sim.models import Model
 from sim.progress import Progress
+from sim.streams import LANES
 
 _MAX_BLOCKS = 256
 _FEWEST_RESETS = 100
@@ -95,7 +95,8 @@ def _warn_if_short(run: Run) -> Run:
         warnings.warn(
             f"duration = {run.duration:.3g} is too short for a trustworthy error bar: {run.model} "
             f"needs at least {_FEWEST_BURN_INS * run.model.burn_in():.3g}"
-            + f", and {_FEWEST_RESETS} resets (it made {run.resets})" * run.model.resets(),
+            + f", and {_FEWEST_RESETS} resets (it made {run.resets})"
+            * run.model.resets(),
             AccuracyWarning,
             stacklevel=3,
         )
@@ -150,7 +151,9 @@ def sweep(
                 each = 1 if threads is None else threads
                 futures = [executor.submit(_execute, *task, each, "exact", False) for task in tasks]
             for index, task in enumerate(tasks):
-                run = futures[index].result() if futures else _execute(*task, threads, "exact", True)
+                run = (
+                    futures[index].result() if futures else _execute(*task, threads, "exact", True)
+                )
                 runs.append(_warn_if_short(run))
                 bar.show(len(runs))
         finally:

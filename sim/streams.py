@@ -6,6 +6,8 @@ import numpy as np
 
 from sim.elementary import f32, inlined, log, sin_pi
 
+LANES = 256
+"""Walkers in a block."""
 u32 = np.uint32
 
 
@@ -40,11 +42,37 @@ def uniform(block: Any, lane: int) -> Any:
 
 
 @inlined
-def normal_pair(block: Any, lane: int) -> tuple[Any, Any]:
-    """Two independent standard normals by Box-Muller. The tail ends at 6.66."""
-    radius = np.sqrt(f32(-2) * log(uniform(block, lane)))
-    word = next_word(block, lane)
+def radius(chance: Any) -> Any:
+    """The length of a pair of standard normals, from a uniform. It never exceeds 6.66."""
+    return np.sqrt(f32(-2) * log(chance))
+
+
+@inlined
+def direction(word: Any) -> tuple[Any, Any]:
+    """A uniform point on the unit circle, from 32 random bits."""
     half_turn = _unit(word) - f32(0.5)
     cosine = sin_pi(f32(0.5) - abs(half_turn))
     # The bit that _unit dropped picks the left or the right half of the circle.
-    return radius * sin_pi(half_turn), radius * (cosine if word & u32(1) else -cosine)
+    return sin_pi(half_turn), cosine if word & u32(1) else -cosine
+
+
+@inlined
+def normal_pair(block: Any, lane: int) -> tuple[Any, Any]:
+    """Two independent standard normals by Box-Muller."""
+    length = radius(uniform(block, lane))
+    x, y = direction(next_word(block, lane))
+    return length * x, length * y
+
+
+@inlined
+def fill_normals(block: Any) -> None:
+    """`normal_pair` for every lane. Short loops let the processor overlap their iterations."""
+    for lane in range(LANES):
+        block.chance[lane] = uniform(block, lane)
+        block.word[lane] = next_word(block, lane)
+    for lane in range(LANES):
+        block.chance[lane] = radius(block.chance[lane])
+    for lane in range(LANES):
+        x, y = direction(block.word[lane])
+        length = block.chance[lane]
+        block.normal[0, lane], block.normal[1, lane] = length * x, length * y
