@@ -57,7 +57,7 @@ def _walk(
     dt: float,
     seed: int,
     start: float | None,
-    every_step: bool,
+    keep_every: int | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Times, and x, y, heading and resets indexed by [quantity, walker, time]."""
     latest = model.horizon if isinstance(model, Deadline) else math.inf
@@ -66,9 +66,10 @@ def _walk(
         start = real("start", start, -math.pi, math.pi)
     blocks = math.ceil(walkers / LANES)
     limit_steps(blocks * LANES * horizon / dt, "lower walkers or horizon, or lengthen dt")
-    steps = math.ceil(horizon / dt * (1 - 1e-12))
+    stride = keep_every or 1
+    steps = stride * math.ceil(horizon / (stride * dt) * (1 - 1e-12))
     dt = horizon / steps
-    frames, stride = (steps + 1, 1) if every_step else (1, steps)
+    frames, stride = (steps // stride + 1, stride) if keep_every else (1, steps)
     limit_points(4 * walkers * frames, "lower walkers or horizon, or lengthen dt")
     record = np.empty((4, walkers, frames))
 
@@ -79,7 +80,7 @@ def _walk(
         block.advance(0)
         initial, kept = state["current"].copy(), rows.shape[1]
         for frame in range(frames):
-            block.advance(0 if every_step and frame == 0 else stride)
+            block.advance(0 if keep_every and frame == 0 else stride)
             trapezoid = dt * (state["total"] + (initial - state["current"]) / 2)
             rows[:2, :, frame] = trapezoid[:, :kept]
             rows[2, :, frame], rows[3, :, frame] = state["heading"][:kept], state["resets"][:kept]
@@ -104,7 +105,7 @@ def ensemble(
     therefore ten times finer than that of `simulate`.
     """
     dt, walkers = checked_dt(model, dt, refine=10), whole("walkers", walkers, 2, MAX_POINTS // 4)
-    x, y, heading, resets = _walk(model, horizon, walkers, dt, seed, start, False)[1][..., 0]
+    x, y, heading, resets = _walk(model, horizon, walkers, dt, seed, start, None)[1][..., 0]
     return Ensemble(x, y, heading, resets.astype(int), x - getattr(model, "z", 0.0) * resets)
 
 
@@ -116,8 +117,10 @@ def trajectories(
     seed: int = 0,
     *,
     start: float | None = None,
+    keep_every: int = 1,
 ) -> Trajectories:
-    """Like `ensemble`, but keep every step of every path."""
+    """Like `ensemble`, but keep each path, at one step in `keep_every`."""
+    keep_every = whole("keep_every", keep_every, 1, 10**6)
     dt, walkers = checked_dt(model, dt, refine=10), whole("walkers", walkers, 1, MAX_POINTS // 4)
-    times, (x, y, heading, resets) = _walk(model, horizon, walkers, dt, seed, start, True)
+    times, (x, y, heading, resets) = _walk(model, horizon, walkers, dt, seed, start, keep_every)
     return Trajectories(times, x, y, heading, resets.astype(int))

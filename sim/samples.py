@@ -45,7 +45,7 @@ def heading_histogram(
     """Count at least `samples` steady headings into the bins between `edges`.
 
     A walker's samples are a full burn-in apart, so they are independent and a chi-squared test
-    applies. Headings are wrapped into [-pi, pi] only in models that have no threshold.
+    applies. Headings are wrapped into [-pi, pi].
     """
     dt = checked_dt(model, dt)
     message = f"edges must be two or more increasing numbers; got {edges!r}"
@@ -63,9 +63,7 @@ def heading_histogram(
         counts = np.zeros(bins.size - 1, dtype=np.int64)
         for _ in range(each):
             walkers.burn_in(gap)
-            headings = walkers.state["heading"].astype(float)
-            if model.is_unbounded():
-                headings = (headings + math.pi) % math.tau - math.pi
+            headings = (walkers.state["heading"].astype(float) + math.pi) % math.tau - math.pi
             counts += np.histogram(headings, bins)[0]
         return counts
 

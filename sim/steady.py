@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -125,7 +125,7 @@ def simulate(
 
 def sweep(
     models: Iterable[Model],
-    duration: float = 1e6,
+    duration: float | Iterable[float] = 1e6,
     dt: float | None = None,
     seed: int = 0,
     *,
@@ -134,14 +134,19 @@ def sweep(
 ) -> list[Run]:
     """`simulate` each model on streams of its own, and return the runs in order.
 
-    Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``, gives the serial
+    `duration` is one value for all, or one for each model. Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``, gives the serial
     results exactly. There each run takes one thread, unless `threads` says otherwise.
     """
     if not isinstance(models, Iterable):
         raise TypeError(f"models must be a sequence of models; got {models!r}")
     if not (executor is None or isinstance(executor, Executor)):
         raise TypeError(f"executor must be a concurrent.futures.Executor; got {executor!r}")
-    plans = [_plan(model, duration, dt) for model in models]
+    models = list(models)
+    several = isinstance(duration, Iterable) and not np.isscalar(duration)
+    durations = list(cast(Any, duration)) if several else [duration] * len(models)
+    if len(durations) != len(models):
+        raise ValueError(f"duration must hold 1 or {len(models)} values; got {len(durations)}")
+    plans = [_plan(*pair, dt) for pair in zip(models, durations, strict=True)]
     seeds = np.random.SeedSequence(whole("seed", seed, 0)).generate_state(len(plans), np.uint64)
     tasks = list(zip(plans, seeds.tolist(), strict=True))
     futures, runs = [], []
