@@ -1,0 +1,37 @@
+"""Exact results: SymPy derivations and their mpmath evaluation. Nothing is derived at import."""
+
+from derivations import (
+    bellman,
+    custom,
+    execution,
+    first_passage,
+    ideal,
+    imperfect,
+    measurement,
+    partial,
+    periodic,
+    poisson,
+    published,
+    renewal,
+    series,
+    symbols,
+    two_mode,
+)
+
+__all__ = [
+    "bellman",
+    "custom",
+    "execution",
+    "first_passage",
+    "ideal",
+    "imperfect",
+    "measurement",
+    "partial",
+    "periodic",
+    "poisson",
+    "published",
+    "renewal",
+    "series",
+    "symbols",
+    "two_mode",
+]

@@ -1,0 +1,191 @@
+"""Your own model: the ideal navigator with any even reward in place of the cosine."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from derivations import bellman, series, symbols
+from derivations._closed_form import NoClosedForm, within_time
+from derivations._inputs import digits, exact, whole
+from derivations.numerics import evaluate, fast, precise, rising_root
+from derivations.renewal import Cycle, threshold_cycle
+from derivations.results import Optimum
+from derivations.solver import Solver
+from derivations.symbols import theta, theta_a
+
+__all__ = ["Navigator", "NoClosedForm", "ThresholdNotOptimal"]
+
+_SCAN = np.linspace(0, np.pi, 2049)
+_SCAN_TOLERANCE = 1e-12
+
+
+class ThresholdNotOptimal(ValueError):
+    """No single threshold, with resets to zero, solves the Bellman equation for this reward."""
+
+
+def _derive(reward: sp.Expr) -> tuple[bellman.Stationary, Cycle]:
+    # The reward is even, so only positive headings matter and Abs(theta) can go.
+    reward = sp.expand(reward.subs(sp.Abs(theta), theta))
+    if sp.integrate(sp.integrate(reward, theta), theta).has(sp.Integral):
+        raise ArithmeticError("it cannot be integrated twice")
+    return bellman.stationary(reward), threshold_cycle(reward)
+
+
+def _as_reward(reward: Any) -> sp.Expr:
+    if not isinstance(reward, sp.Expr):
+        raise TypeError(f"reward must be a SymPy expression in theta; got {reward!r}")
+    reward = reward.subs({x: theta for x in reward.free_symbols if x.name in ("theta", "θ")})
+    if reward.free_symbols != {theta}:
+        raise ValueError(
+            f"reward must depend on theta and on no other symbol; got {reward}. "
+            "Give each parameter a value with .subs first."
+        )
+    return reward.xreplace({x: sp.Rational(str(x)) for x in reward.atoms(sp.Float)})
+
+
+class Navigator:
+    """Derive everything for a `reward`: an even SymPy expression in theta on [-pi, pi].
+
+    Each symbolic step may take `timeout` seconds. Raises `NoClosedForm` if SymPy fails, and
+    `ThresholdNotOptimal` wherever a single threshold is not the optimal policy. The conditions on
+    the reward's shape are tested on a grid of 2049 headings.
+    """
+
+    def __init__(self, reward: sp.Expr, *, timeout: float = 30) -> None:
+        self.reward = _as_reward(reward)
+        self._timeout = float(exact("timeout", timeout, 0, 86400, "(]"))
+        self._rates = self._scan_reward()
+        self._tolerance = _SCAN_TOLERANCE * np.ptp(self._rates)
+        if self._rates.max() > self._rates[0] + self._tolerance:
+            raise ThresholdNotOptimal(
+                f"reward peaks at theta = {_SCAN[self._rates.argmax()]:.3g}, not at 0, "
+                "so a reset to 0 does not restore the best heading."
+            )
+        self._solution, cycle = within_time(
+            self._timeout, f"the reward {self.reward}", _derive, self.reward
+        )
+        self._cycle = cycle
+        self._confirm_by_quadrature()
+        # Measure progress against a walker that never resets, so that z_c has its usual meaning.
+        self._drift = sp.simplify(self._solution.speed.subs(theta_a, sp.pi))
+        self._excess = Cycle(cycle.reward - self._drift * cycle.duration, cycle.duration)
+
+    def _scan_reward(self) -> np.ndarray:
+        try:
+            rates, mirrored = fast(self.reward, theta)(np.array([_SCAN, -_SCAN]))
+        except (NameError, TypeError, NotImplementedError) as error:
+            raise NoClosedForm(f"reward {self.reward} cannot be evaluated: {error}") from None
+        if np.iscomplexobj(rates) or not np.isfinite([rates, mirrored]).all():
+            raise ValueError(f"reward must be real and finite on [-pi, pi]; got {self.reward}")
+        if np.ptp(rates) < 1e-9 * np.abs(rates).max() or not rates.any():
+            raise ValueError(f"reward must vary with theta; got {self.reward}")
+        if np.abs(rates - mirrored).max() > 1e-9 * np.ptp(rates):
+            raise ThresholdNotOptimal(
+                f"reward must be even in theta; {self.reward} needs a different threshold each side."
+            )
+        return rates
+
+    def _confirm_by_quadrature(self) -> None:
+        """An antiderivative can jump at a branch cut; that must not become a wrong answer."""
+        from scipy.integrate import quad  # slow to import, and needed only here
+
+        rate, earned = fast(self.reward, theta), precise(self._cycle.reward, theta_a)
+        for limit in np.linspace(0.1, 3.14, 12):
+            expected = quad(lambda x, a: (a - x) * rate(x), 0, limit, args=(limit,), limit=200)[0]
+            try:
+                error = abs(earned(mp.mpf(limit)) - expected)
+            except (NameError, TypeError, ArithmeticError):
+                error = mp.inf
+            if not error < 1e-7 * np.abs(self._rates).max():
+                raise NoClosedForm(
+                    f"SymPy's integral of {self.reward} does not hold on all of [0, pi]."
+                )
+
+    @property
+    def equation(self) -> sp.Eq:
+        """The equation whose root is the best threshold."""
+        return sp.Eq(self._solution.noise, symbols.z)
+
+    @property
+    def best_speed(self) -> sp.Expr:
+        """The mean reward, net of resets, at that root."""
+        return self._solution.speed
+
+    def small_noise_series(self, order: int) -> series.Expansion:
+        """The threshold and speed up to ``eps**order``."""
+        arguments = (symbols.z, self._solution.noise, self.best_speed, theta_a)
+        order = whole("order", order, 1, series.MAX_ORDER)
+        return within_time(self._timeout, "the series", series.revert, *arguments, order)
+
+    @cached_property
+    def _last_index(self) -> int:
+        """Where on the grid a cycle's excess progress peaks; up to there the optimum is unique."""
+        with mp.workdps(30):
+            functions = (self._excess.reward, self.best_speed)
+            earned, marginal = np.array(
+                [
+                    [float(mp.re(y)) for y in precise(functions, theta_a)(mp.mpf(x))]
+                    for x in _SCAN[1:]
+                ]
+            ).T
+        last = int(earned.argmax()) + 1
+        if np.any(np.diff(marginal[:last]) > self._tolerance):
+            raise ThresholdNotOptimal(
+                f"reward {self.reward} recovers at large headings, so rolling on through a bad "
+                "stretch can pay and the threshold equation has competing roots."
+            )
+        return last
+
+    @cached_property
+    def _solver(self) -> Solver:
+        index, excess = self._last_index, self._excess
+        fall = precise(-excess.best_speed, theta_a)
+        slope = precise(-excess.best_speed.diff(theta_a), theta_a)
+
+        def last_threshold() -> mp.mpf:
+            if index == _SCAN.size - 1:
+                return +mp.pi
+            return rising_root(fall, slope, mp.mpf(_SCAN[index - 1]), mp.mpf(_SCAN[index + 1]))
+
+        return Solver(excess, last_threshold)
+
+    def _require_bellman_inequality(self, threshold: Any, speed: Any, where: str) -> None:
+        worth_staying = (float(threshold) < _SCAN) & (self._rates > float(speed) + self._tolerance)
+        if worth_staying.any():
+            raise ThresholdNotOptimal(
+                f"A single threshold is not optimal {where}: beyond theta_a = {float(threshold):.3g}, "
+                f"the reward at theta = {_SCAN[worth_staying][-1]:.3g} beats the mean speed "
+                f"{float(speed):.3g}, so a walker there should not reset."
+            )
+
+    def critical_noise(self, *, dps: int = 30) -> mp.mpf:
+        """The z from which on no reset pays."""
+        self._require_bellman_inequality(_SCAN[self._last_index], self._drift, "near z_c")
+        return self._solver.critical_noise(dps)
+
+    def optimum(self, z: Any, *, dps: int = 30) -> Optimum[mp.mpf]:
+        """The best threshold. Where control does not pay, `speed` is the reward's circular mean."""
+        dps = digits(dps)
+        best = self._solver.optimum(z, min(dps + 20, 10_000))
+        with mp.workdps(dps + 20):
+            speed = best.speed + evaluate(self._drift, {symbols.z: sp.S.Zero}, dps + 20)
+        self._require_bellman_inequality(best.theta_a, speed, f"at z = {z}")
+        with mp.workdps(dps + 3):
+            return Optimum(+best.theta_a, +speed, +best.mean_time)
+
+    def speed(self, theta_a: Any, z: Any, *, dps: int = 30) -> mp.mpf:
+        """The speed at any threshold in (0, pi]."""
+        values = {
+            symbols.theta_a: exact("theta_a", theta_a, 0, sp.pi, "(]"),
+            symbols.z: exact("z", z, ends="[)"),
+        }
+        return evaluate(self._cycle.speed, values, digits(dps))
+
+    @cached_property
+    def reward_function(self) -> Callable[[float], float]:
+        """The reward as a plain function, for ``sim.Ideal(z, theta_a, reward=...)``."""
+        return sp.lambdify(theta, self.reward, "math")

@@ -1,0 +1,75 @@
+"""Statistics of the ideal walk between resets: interval, heading and sideways drift."""
+
+from functools import cache
+
+import sympy as sp
+
+from derivations.renewal import accumulated
+from derivations.symbols import k, n, s, theta, theta_a, w
+
+
+@cache
+def interval_transform() -> sp.Expr:
+    """The mean of exp(-s T), where T is the time from zero to the threshold."""
+    u = sp.Function("u")(theta)
+    general = sp.dsolve(u.diff(theta, 2) - s * u, u).rhs
+    constants = sorted(general.free_symbols - {theta, s}, key=str)
+    arrived = [general.subs(theta, end) - 1 for end in (-theta_a, theta_a)]
+    from_zero = general.subs(theta, 0).subs(sp.solve(arrived, constants))
+    return 1 / sp.simplify(sp.expand(1 / sp.cancel(from_zero)))
+
+
+@cache
+def late_term() -> sp.Expr:
+    """Term n of f(w), from the residue at the n-th pole. The sum converges fast at large w."""
+    q = sp.Symbol("q", positive=True)
+    denominator = (1 / interval_transform()).subs(theta_a, 1)
+    first_zero = min(sp.solve(denominator.subs(s, -(q**2)), q))
+    zero = first_zero + n * sp.pi  # a cosine vanishes every half period
+    residue = (sp.exp(s * w) / denominator.diff(s)).subs(s, -(q**2))
+    return residue.subs(q, zero).subs((-1) ** -n, (-1) ** n)
+
+
+@cache
+def lone_barrier(distance: sp.Expr) -> sp.Expr:
+    """The density in w of the time to reach one barrier: the flux of a source and its image."""
+    kernel = sp.integrate(sp.exp(-(k**2) * w) * sp.cos(k * theta_a), (k, 0, sp.oo)) / sp.pi
+    return (-2 * kernel.diff(theta_a)).subs(theta_a, distance)
+
+
+@cache
+def early_term() -> sp.Expr:
+    """Term n of f(w), from the n-th mirror image. The sum converges fast at small w."""
+    echo = sp.Symbol("q", positive=True)
+    transform = interval_transform().subs({theta_a: 1, s: k**2}).rewrite(sp.exp)
+    numerator, denominator = sp.fraction(sp.cancel(transform.subs(k, -sp.log(echo))))
+    # In echo = exp(-sqrt(s)) this is a geometric series, and echo**d is one barrier at distance d.
+    first, first_distance = numerator.as_coeff_exponent(echo)
+    ratio, extra_distance = (1 - denominator).as_coeff_exponent(echo)
+    return first * ratio**n * lone_barrier(first_distance + n * extra_distance)
+
+
+@cache
+def heading_density() -> sp.Expr:
+    """The steady density on (0, theta_a): walkers vanish at the threshold and reappear at zero."""
+    p = sp.Function("p")(theta)
+    general = sp.dsolve(p.diff(theta, 2), p).rhs
+    conditions = [general.subs(theta, theta_a), 2 * sp.integrate(general, (theta, 0, theta_a)) - 1]
+    constants = sorted(general.free_symbols - {theta}, key=str)
+    return sp.factor(general.subs(sp.solve(conditions, constants)))
+
+
+@cache
+def sideways_mean() -> sp.Expr:
+    """The mean sideways displacement until the next reset, starting from theta."""
+    u = sp.Function("u")(theta)
+    ends = {u.subs(theta, -theta_a): 0, u.subs(theta, theta_a): 0}
+    return sp.dsolve(u.diff(theta, 2) + sp.sin(theta), u, hint="nth_algebraic", ics=ends).rhs
+
+
+@cache
+def lateral_diffusion() -> sp.Expr:
+    """Var[y] / 2t at long times: cycles add independent sideways steps of mean zero."""
+    mean_square = accumulated(sp.expand(2 * sp.sin(theta) * sideways_mean()))
+    ratio = sp.expand((mean_square / (2 * accumulated(sp.S.One))).subs(theta, 0))
+    return sp.expand(ratio.subs(sp.cos(theta_a) ** 2, 1 - sp.sin(theta_a) ** 2))

@@ -1,0 +1,101 @@
+"""Renewal-reward: a long walk is a string of independent cycles, each ended by a reset."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import sympy as sp
+
+from derivations.symbols import k, theta, theta_a, z
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The mean `reward` and mean `duration` of a cycle, as functions of the `control`."""
+
+    reward: sp.Expr
+    duration: sp.Expr
+    control: sp.Symbol = theta_a
+
+    def subs(self, values: dict[sp.Symbol, sp.Expr]) -> "Cycle":
+        """The cycle with `values` substituted."""
+        return Cycle(self.reward.subs(values), self.duration.subs(values), self.control)
+
+    @cached_property
+    def speed(self) -> sp.Expr:
+        """The long-run speed, whatever the control."""
+        return (self.reward - z) / self.duration
+
+    @cached_property
+    def best_speed(self) -> sp.Expr:
+        """The speed where it is stationary: the extra reward for each unit of extra time."""
+        return self.reward.diff(self.control) / self.duration.diff(self.control)
+
+    @cached_property
+    def noise(self) -> sp.Expr:
+        """The z at which the speed is stationary in the control."""
+        return self.reward - self.duration * self.best_speed
+
+    @cached_property
+    def noise_slope(self) -> sp.Expr:
+        """The derivative of `noise` with respect to the control."""
+        return -self.duration * self.best_speed.diff(self.control)
+
+    @cached_property
+    def top_speed(self) -> sp.Expr:
+        """The speed when resets are free and the control shrinks to nothing."""
+        return sp.limit(self.near_zero.best_speed, self.control, 0)
+
+    @cached_property
+    def near_zero(self) -> "Cycle":
+        """The cycle for the smallest controls: the first branch of any piecewise formula."""
+        parts = (self.reward, self.duration)
+        reward, duration = (x.replace(sp.Piecewise, lambda *pieces: pieces[0][0]) for x in parts)
+        return Cycle(reward, duration, self.control)
+
+
+@cache
+def accumulated(rate: sp.Expr, diffusivity: sp.Expr = sp.S.One) -> sp.Expr:
+    """The mean integral of an even `rate` until the threshold is reached, starting from theta."""
+    total = sp.Function("u")(theta)
+    general = sp.dsolve(diffusivity * total.diff(theta, 2) + rate, total, hint="nth_algebraic").rhs
+    constants = sorted(general.free_symbols - (rate * diffusivity).free_symbols - {theta}, key=str)
+    conditions = [general.diff(theta).subs(theta, 0), general.subs(theta, theta_a)]
+    return general.subs(sp.solve(conditions, constants, simplify=False))
+
+
+@cache
+def threshold_cycle(reward: sp.Expr) -> Cycle:
+    """The cycle of a walker that sees its heading and is reset to zero."""
+    return Cycle(accumulated(reward).subs(theta, 0), accumulated(sp.S.One).subs(theta, 0))
+
+
+@cache
+def two_angle_cycle(heading: sp.Expr, shared: sp.Expr, watched: sp.Expr) -> Cycle:
+    """The cycle that earns cos(k heading) and ends when another angle reaches theta_a.
+
+    The arguments are the diffusivities of the heading, of the noise that both angles share, and of
+    the watched angle.
+    """
+    true, seen = sp.symbols("theta phi", real=True)
+    a, b, c = sp.symbols("a b c", positive=True)
+
+    def generator(f: sp.Expr) -> sp.Expr:
+        return a * f.diff(true, 2) + 2 * b * f.diff(true, seen) + c * f.diff(seen, 2)
+
+    # The integral of exp(i k true) is that wave times a function of the watched angle alone:
+    # a constant, plus two exponentials that bring it to zero at both thresholds.
+    wave, growth = sp.exp(sp.I * k * true), sp.Symbol("m")
+    constant = sp.cancel(-wave / generator(wave))
+    mode = wave * sp.exp(growth * seen)
+    one, other = sp.solve(sp.expand(generator(mode) / mode), growth)
+    diffusivities = {a: heading, b: shared, c: watched}
+    twist = sp.simplify(((one + other) / (2 * sp.I)).subs(diffusivities))
+    decay = sp.sqrt(sp.factor(sp.expand(((one - other) / 2) ** 2).subs(diffusivities)))
+    even, odd, cosine, sine, cosh, sinh = sp.symbols("A B c s C S")
+    ends = [
+        1 + (cosine + sp.I * side * sine) * (even * cosh + side * odd * sinh) for side in (1, -1)
+    ]
+    weight = sp.cancel(sp.cancel(sp.solve(ends, [even, odd])[even]).subs(sine**2, 1 - cosine**2))
+    at_reset = 1 + weight.subs({cosine: sp.cos(twist * theta_a), cosh: sp.cosh(decay * theta_a)})
+    duration = accumulated(sp.S.One, watched).subs(theta, 0)
+    return Cycle(constant.subs(diffusivities) * at_reset, sp.factor(duration))

@@ -1,0 +1,35 @@
+"""What the derivations return."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Optimum(Generic[Value]):
+    """The best threshold, its speed, and the mean time between resets.
+
+    Where control does not pay, `speed` is 0 and the other two are infinite.
+    """
+
+    theta_a: Value
+    speed: Value
+    mean_time: Value
+
+
+@dataclass(frozen=True)
+class BlindOptimum(Generic[Value]):
+    """The best speed of a policy that ignores the heading, and its mean time between resets."""
+
+    speed: Value
+    mean_time: Value
+
+
+@dataclass(frozen=True)
+class TwoModeOptimum(Generic[Value]):
+    """The best threshold, its speed, and the share of time spent correcting."""
+
+    theta_a: Value
+    speed: Value
+    slow_fraction: Value

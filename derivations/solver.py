@@ -1,0 +1,132 @@
+"""Numbers from a derived cycle: the one optimiser behind every threshold model."""
+
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, field
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from derivations._inputs import MAX_EXPONENT, digits, exact, floats, to_mpf
+from derivations.numerics import (
+    evaluate,
+    fast,
+    guard_digits,
+    precise,
+    rising_root,
+    rising_roots,
+    settled,
+)
+from derivations.renewal import Cycle
+from derivations.results import Optimum
+from derivations.symbols import z as z_symbol
+
+NO_CONTROL = Optimum(mp.inf, mp.mpf(0), mp.inf)
+_FLOAT_MARGIN = 1e-6  # nearer than this to 0 or z_c, floats would keep under nine digits
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A cycle at exact parameter values.
+
+    `last_control` maps those values to the largest control worth trying. Up to there the reward
+    and the cycle's noise must both rise, and no later control may earn more; each chapter shows
+    this for its model, which makes the optimum global.
+    """
+
+    cycle: Cycle
+    last_control: Callable[..., mp.mpf]
+    values: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+
+    def _precise(self, expression: sp.Expr, *values: mp.mpf) -> Callable[[mp.mpf], mp.mpf]:
+        function = precise(expression, self.cycle.control, *self.values)
+        return lambda control: function(control, *values)
+
+    def _fast(self, expression: sp.Expr) -> Callable[[Any], np.ndarray]:
+        function = fast(expression, self.cycle.control, *self.values)
+        return lambda control: function(control, *map(float, self.values.values()))
+
+    def critical_noise(self, dps: int) -> mp.mpf:
+        """The most that a cycle can earn, and so the highest price worth paying."""
+
+        def compute(*values: mp.mpf) -> list[mp.mpf]:
+            return [self._precise(self.cycle.reward, *values)(self.last_control(*values))]
+
+        inputs = list(self.values.values())
+        return settled(compute, inputs, digits(dps), guard_digits(inputs))[0]
+
+    def _digits_below_critical(self, z: sp.Expr, dps: int) -> int | None:
+        """How many leading digits z shares with z_c, or None if it is not below it."""
+        if z == sp.oo:
+            return None
+        written = (z.p.bit_length() + z.q.bit_length()) // 3 if z.is_Rational else 0
+        for trial in (15, 100, dps + written + MAX_EXPONENT):
+            critical = self.critical_noise(min(trial, 10_000))
+            with mp.workdps(trial + 5):
+                gap = 1 - to_mpf(z) / critical
+                if abs(gap) > mp.mpf(10) ** (2 - trial):
+                    return int(-mp.log10(gap)) if gap > 0 else None
+        return None
+
+    def optimum(self, z: Any, dps: int) -> Optimum[mp.mpf]:
+        z, dps, cycle = exact("z", z), digits(dps), self.cycle
+        if z == 0:
+            top_speed = evaluate(cycle.top_speed, {z_symbol: z, **self.values}, dps)
+            return Optimum(mp.mpf(0), top_speed, mp.mpf(0))
+        shared_digits = self._digits_below_critical(z, dps)
+        if shared_digits is None:
+            return NO_CONTROL
+
+        def compute(z: mp.mpf, *values: mp.mpf) -> list[mp.mpf]:
+            noise, control = self._precise(cycle.noise, *values), self.last_control(*values)
+            if noise(control) > z:  # otherwise a cap stops the threshold short of its best value
+                slope = self._precise(cycle.noise_slope, *values)
+                control = rising_root(lambda x: noise(x) - z, slope, mp.mpf(0), control)
+            duration = self._precise(cycle.duration, *values)(control)
+            reward = self._precise(cycle.reward, *values)(control)
+            return [control, (reward - z) / duration, duration]
+
+        inputs = [z, *self.values.values()]
+        return Optimum(*settled(compute, inputs, dps, guard_digits(inputs) + shared_digits))
+
+    def speed(self, control: Any, z: Any, dps: int) -> mp.mpf:
+        name = self.cycle.control.name
+        control, z = exact(name, control, ends="(]"), exact("z", z, ends="[)")
+        if control == sp.oo:
+            digits(dps)
+            return mp.mpf(0)
+        values = {self.cycle.control: control, z_symbol: z, **self.values}
+        return evaluate(self.cycle.speed, values, digits(dps))
+
+    def speed_array(self, control: Any, z: Any) -> np.ndarray:
+        control, z = np.broadcast_arrays(
+            floats(self.cycle.control.name, control, ends="(]"), floats("z", z)
+        )
+        reward, duration = (
+            self._fast(part)(control) for part in (self.cycle.reward, self.cycle.duration)
+        )
+        with np.errstate(all="ignore"):
+            speeds = np.array((reward - z) / duration)
+            doubtful = ~np.isfinite(speeds) | (np.abs(reward) < _FLOAT_MARGIN)
+        for index in map(tuple, np.argwhere(doubtful)):
+            speeds[index] = self.speed(control[index], z[index], 15)
+        return speeds
+
+    def optimum_array(self, z: Any) -> Optimum[np.ndarray]:
+        z, critical = floats("z", z), float(self.critical_noise(15))
+        with mp.workdps(30):
+            last = float(self.last_control(*map(to_mpf, self.values.values())))
+        control = rising_roots(self._fast(self.cycle.noise), z, last)
+        duration = self._fast(self.cycle.duration)(control)
+        with np.errstate(all="ignore"):
+            table = np.stack(
+                [control, (self._fast(self.cycle.reward)(control) - z) / duration, duration], -1
+            )
+        overflowed = ~np.isfinite(table).all(-1) | ~np.isfinite(self._fast(self.cycle.noise)(last))
+        hopeless = z > critical * (1 + _FLOAT_MARGIN)
+        table[hopeless] = astuple(NO_CONTROL)
+        doubtful = (z < _FLOAT_MARGIN) | (z > critical * (1 - _FLOAT_MARGIN)) | overflowed
+        for index in map(tuple, np.argwhere(doubtful & ~hopeless)):
+            table[index] = astuple(self.optimum(z[index], 15))
+        return Optimum(*np.moveaxis(table, -1, 0))
