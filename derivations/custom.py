@@ -85,7 +85,7 @@ class Navigator:
             raise ValueError(f"reward must vary with theta; got {self.reward}")
         if np.abs(rates - mirrored).max() > 1e-9 * np.ptp(rates):
             raise ThresholdNotOptimal(
-                f"reward must be even in theta; {self.reward} needs a different threshold each side."
+                f"reward must be even in theta; {self.reward} needs two different thresholds."
             )
         return rates
 
@@ -157,7 +157,8 @@ class Navigator:
         worth_staying = (float(threshold) < _SCAN) & (self._rates > float(speed) + self._tolerance)
         if worth_staying.any():
             raise ThresholdNotOptimal(
-                f"A single threshold is not optimal {where}: beyond theta_a = {float(threshold):.3g}, "
+                f"A single threshold is not optimal {where}: "
+                f"beyond theta_a = {float(threshold):.3g}, "
                 f"the reward at theta = {_SCAN[worth_staying][-1]:.3g} beats the mean speed "
                 f"{float(speed):.3g}, so a walker there should not reset."
             )

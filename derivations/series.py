@@ -19,7 +19,7 @@ _HIGHEST_LEADING_POWER = 16
 
 @cache
 def taylor(expression: sp.Expr, x: sp.Symbol, order: int) -> tuple[sp.Expr, ...]:
-    """The coefficients of x**0 to x**order about zero."""
+    """The coefficients of ``x**0`` to ``x**order`` about zero."""
     # SymPy expands far faster when each parameter-laden factor of x hides behind one symbol.
     factors = {f.args[0].diff(x) for f in expression.atoms(sp.Function)}
     masks = {c: sp.Dummy(positive=True) for c in factors if c.free_symbols and not c.has(x)}
@@ -34,7 +34,7 @@ def taylor(expression: sp.Expr, x: sp.Symbol, order: int) -> tuple[sp.Expr, ...]
 
 
 def polynomial(expression: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
-    """The Taylor polynomial about zero, up to x**order."""
+    """The Taylor polynomial about zero, up to ``x**order``."""
     return sum(c * x**power for power, c in enumerate(taylor(expression, x, order)))
 
 
@@ -61,7 +61,7 @@ class Expansion:
 def revert(small: sp.Expr, given: sp.Expr, speed: sp.Expr, x: sp.Symbol, order: int) -> Expansion:
     """Solve ``small = given(x)`` for x near zero, and put the answer into `speed`.
 
-    If `given` starts as ``c x**p``, the series run in ``eps = (small / c)**(1/p)`` up to eps**order.
+    If `given` starts as ``c x**p``, the series run in ``eps = (small/c)**(1/p)`` to that order.
     """
     order = whole("order", order, 1, MAX_ORDER)
     for reach in (6, _HIGHEST_LEADING_POWER):
@@ -95,7 +95,7 @@ def small_noise(cycle: Cycle, order: int) -> Expansion:
 
 
 def perturbed_root(equation: sp.Expr, x: sp.Symbol, root: sp.Expr, order: int) -> sp.Expr:
-    """Follow the simple `root` of ``equation(x, eps = 0)`` up to eps**order."""
+    """Follow the simple `root` of ``equation(x, eps = 0)`` up to ``eps**order``."""
     order = whole("order", order, 1, MAX_ORDER)
     slope, guess = equation.diff(x).subs(eps, 0).subs(x, root), root
     for power in range(1, order + 1):

@@ -29,7 +29,7 @@ def real(
     allowed = f"{'(' if exclusive else '['}{low:.6g}, {high:.6g}{']' if high < math.inf else ')'}"
     message = f"{name} must be a number in {allowed}{' or inf' * infinite}; got {value!r}"
     is_complex = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
-    if isinstance(value, bool | bytes) or is_complex or getattr(value, "ndim", 0):
+    if isinstance(value, bool | bytes) or is_complex or getattr(value, "shape", ()) != ():
         raise TypeError(message)
     try:
         number = float(value)

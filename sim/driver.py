@@ -47,7 +47,7 @@ def checked_dt(model: Model, dt: float | None, refine: float = 1) -> float:
 
 @cache
 def _fields_type(names: tuple[str, ...]) -> Any:
-    return namedtuple("Fields", names)  # type: ignore[misc]
+    return namedtuple("Fields", names)
 
 
 def _numeric_fields(model: Model) -> Any:

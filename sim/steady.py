@@ -134,7 +134,9 @@ def sweep(
 ) -> list[Run]:
     """`simulate` each model on streams of its own, and return the runs in order.
 
-    `duration` is one value for all, or one for each model. Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``, gives the serial
+    `duration` is one value for all, or one for each model.
+
+    Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``, gives the serial
     results exactly. There each run takes one thread, unless `threads` says otherwise.
     """
     if not isinstance(models, Iterable):
@@ -143,7 +145,7 @@ def sweep(
         raise TypeError(f"executor must be a concurrent.futures.Executor; got {executor!r}")
     models = list(models)
     several = isinstance(duration, Iterable) and not np.isscalar(duration)
-    durations = list(cast(Any, duration)) if several else [duration] * len(models)
+    durations: list[Any] = list(cast(Any, duration)) if several else [duration] * len(models)
     if len(durations) != len(models):
         raise ValueError(f"duration must hold 1 or {len(models)} values; got {len(durations)}")
     plans = [_plan(*pair, dt) for pair in zip(models, durations, strict=True)]

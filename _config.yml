@@ -1,0 +1,51 @@
+title: When to Reorient
+author: the navbook contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, .git, "**.ipynb_checkpoints"]
+
+# navbook.sphinxext executes every chapter at every build: in parallel, with no cache and no
+# time limit. Jupyter Book's own execution would be a second run.
+execute:
+  execute_notebooks: "off"
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  favicon: book/_static/favicon.svg
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: navbook.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline, navbook.sphinxext]
+  config:
+    include_patterns: ["book/**"]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_show_copyright: false
+    html_use_index: false
+    html_theme_options:
+      navbar_persistent: []
+    nb_render_markdown_format: myst
+    myst_heading_anchors: 2
+    math_eqref_format: "({number})"
+    bibtex_reference_style: author_year
+    default_role: code
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    toc_object_entries: false
+    autodoc_inherit_docstrings: false
+    add_module_names: false
+    latex_toplevel_sectioning: chapter
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      printindex: ""
+      extraclassoptions: openany,oneside
+      sphinxsetup: verbatimforcewraps=true

@@ -1,0 +1,46 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/notation
+      - file: book/explorer
+  - caption: The ideal navigator
+    numbered: true
+    chapters:
+      - file: book/model
+      - file: book/bellman
+      - file: book/stationary
+      - file: book/asymptotics
+      - file: book/statistics
+      - file: book/simulation
+  - caption: Other navigators
+    numbered: true
+    chapters:
+      - file: book/blind
+      - file: book/execution
+      - file: book/partial
+      - file: book/measurement
+      - file: book/two-mode
+      - file: book/predictions
+  - caption: Not in the paper
+    numbered: true
+    chapters:
+      - file: book/equivalence
+      - file: book/clock
+      - file: book/imperfect
+      - file: book/lateral
+      - file: book/slow-speed
+      - file: book/your-model
+  - caption: The record
+    chapters:
+      - file: book/summary
+      - file: book/corrections
+      - file: book/ledger
+  - caption: Reference
+    chapters:
+      - file: book/running
+      - file: book/performance
+      - file: book/api
+      - file: book/contributing
+      - file: book/bibliography

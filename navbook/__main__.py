@@ -1,0 +1,5 @@
+import sys
+
+from navbook.cli import main
+
+sys.exit(main())

@@ -1,0 +1,250 @@
+"""The book's checks. Each names a claim, raises on failure, and otherwise shows one line.
+
+With ``refute=True`` a check passes only if the disagreement is clear. That is how a printed formula
+is shown to fail the test that the corrected one passes.
+"""
+
+import hashlib
+import math
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+from scipy.special import chdtrc
+
+from navbook.ledger import WITNESSES
+from navbook.page import emit
+
+DIGITS = 50
+"""The agreement that `precision` asks for, unless the page gives a reason for less."""
+TOLERATED_ERRORS = 4
+REFUTING_ERRORS = 8
+SMALLEST_P_VALUE = 1e-4  # about as rare as four standard errors
+_MOST_DIGITS_REPORTED = 60
+_SMALLEST_EXPECTED_COUNT = 20
+
+
+class CheckFailed(AssertionError):
+    """A witness disagrees with a claim."""
+
+
+def seed(label: str) -> int:
+    """The seed for the simulation called `label`. Setting ``NAVBOOK_SEED`` changes every one."""
+    text = f"{os.environ.get('NAVBOOK_SEED') or 0}/{label}"
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "big")
+
+
+def _report(
+    passed: Any,
+    claim: str,
+    witness: str,
+    what: str,
+    finding: str,
+    refute: bool = False,
+    **facts: Any,
+) -> None:
+    if not passed:
+        raise CheckFailed(f"{claim}: {'could not refute ' * refute}{what}: {finding}")
+    title = "✗ **Refuted**" if refute else f"✓ **{witness.capitalize()}**"
+    line = f"{title} `{claim}`: {what} ({finding})."
+    emit(
+        {"text/markdown": line}, kind="check", claim=claim, witness=witness, refutes=refute, **facts
+    )
+
+
+def _pairs(left: Any, right: Any) -> list[tuple[Any, Any]]:
+    """Match up two values, two sequences, or a sequence with one value."""
+    lefts, rights = (
+        list(side) if isinstance(side, list | tuple | np.ndarray | Iterator) else None
+        for side in (left, right)
+    )
+    lefts = [left] if lefts is None else lefts
+    rights = [right] * len(lefts) if rights is None else rights
+    if not lefts or len(lefts) != len(rights):
+        raise ValueError(
+            f"a check needs equally many values a side, and some: {len(lefts)} and {len(rights)}"
+        )
+    return list(zip(lefts, rights, strict=True))
+
+
+def _reduces_to_zero(difference: sp.Expr) -> bool:
+    return (
+        sp.expand(difference) == 0
+        or sp.cancel(difference) == 0
+        or sp.simplify(difference) == 0
+        or sp.simplify(sp.expand(difference.rewrite(sp.exp))) == 0
+    )
+
+
+def _is_nonzero_somewhere(difference: sp.Expr) -> bool:
+    symbols = sorted(difference.free_symbols, key=str)
+    point = {symbol: sp.Rational(index + 3, index + 7) for index, symbol in enumerate(symbols)}
+    value = difference.subs(point).evalf(30)
+    return bool(value.is_number and value.is_finite and abs(value) > 1e-20)
+
+
+def symbolic(claim: str, what: str, left: Any, right: Any = 0, *, refute: bool = False) -> None:
+    """SymPy reduces ``left - right`` to exactly zero. Sequences are compared entry by entry."""
+    for one, other in _pairs(left, right):
+        sides = sp.sympify(one, strict=True), sp.sympify(other, strict=True)
+        if any(side.has(sp.Float) for side in sides):
+            raise TypeError(f"{claim}: a symbolic check needs exact expressions, not floats")
+        difference = sides[0] - sides[1]
+        if not (_is_nonzero_somewhere if refute else _reduces_to_zero)(difference):
+            _report(False, claim, "derived", what, f"the difference is {difference}", refute)
+    _report(True, claim, "derived", what, "not identical" if refute else "exactly", refute)
+
+
+def positive(claim: str, what: str, expression: sp.Expr) -> None:
+    """SymPy proves, from the assumptions on its symbols, that `expression` is positive."""
+    proved = expression.is_positive or sp.factor(expression).is_positive
+    _report(proved, claim, "derived", what, "proved" if proved else f"not proved for {expression}")
+
+
+def _digits_shared(one: Any, other: Any) -> int | None:
+    one, other = (
+        mp.mpmathify(x.evalf(mp.mp.dps) if isinstance(x, sp.Expr) else x) for x in (one, other)
+    )
+    if not (mp.isfinite(one) and mp.isfinite(other)):
+        return None
+    error = abs(one - other) / (abs(other) or 1)
+    return min(int(-mp.log10(error)), _MOST_DIGITS_REPORTED) if error else _MOST_DIGITS_REPORTED
+
+
+def precision(
+    claim: str,
+    what: str,
+    left: Any,
+    right: Any,
+    digits: int = DIGITS,
+    reason: str | None = None,
+    *,
+    refute: bool = False,
+) -> None:
+    """Two different routes agree to `digits` significant digits; fewer than 50 need a `reason`."""
+    if digits < DIGITS and not reason:
+        raise ValueError(f"{claim}: give the reason for asking fewer than {DIGITS} digits")
+    pairs = _pairs(left, right)
+    if digits > 15 and any(isinstance(x, float) for pair in pairs for x in pair):
+        raise TypeError(f"{claim}: a float cannot witness {digits} digits")
+    with mp.workdps(max(digits, _MOST_DIGITS_REPORTED) + 20):
+        shared = [max(x, 0) for pair in pairs if (x := _digits_shared(*pair)) is not None]
+    if len(shared) < len(pairs):
+        raise CheckFailed(f"{claim}: {what}: a value is not finite: {pairs}")
+    if refute:
+        _report(
+            max(shared) < digits / 2, claim, "checked", what, f"correct digits: {max(shared)}", True
+        )
+        return
+    # Beyond the digits asked for, agreement between floats varies with the processor.
+    found = min(*shared, digits) if reason else min(shared)
+    finding = f"{found} digit{'s' * (found != 1)}" + (f"; {reason}" if reason else "")
+    if found < digits:
+        finding += f"; wanted {digits}: {pairs[shared.index(min(shared))]}"
+    _report(found >= digits, claim, "checked", what, finding, digits=found)
+
+
+def order(
+    claim: str,
+    what: str,
+    steps: Any,
+    errors: Any,
+    expected: float,
+    within: float = 0.05,
+    *,
+    witness: str = "checked",
+    refute: bool = False,
+) -> None:
+    """`errors` fall as ``steps**expected``: the slope of a log-log fit is `within` of it."""
+    logs = np.array([[float(mp.log(abs(x))) for x in pair] for pair in _pairs(steps, errors)])
+    if len(logs) < 3 or not np.isfinite(logs).all():
+        raise CheckFailed(f"{claim}: {what}: an order needs three or more finite, non-zero errors")
+    slope = np.polyfit(logs[:, 0], logs[:, 1], 1)[0]
+    miss = abs(slope - expected)
+    finding = f"order {round(slope, 2) + 0:.2f}; expected {expected:.3g} ± {within:g}"
+    passed = miss > 4 * within if refute else miss <= within
+    _report(passed, claim, witness, what, finding, refute, order=f"{expected:.3g}")
+
+
+def simulation(
+    claim: str,
+    what: str,
+    estimates: Any,
+    exact: Any,
+    max_stderr: float = 5e-4,
+    *,
+    relative: bool = False,
+    refute: bool = False,
+) -> None:
+    """Every estimate is within 4 standard errors, and every standard error is under `max_stderr`.
+
+    The bound, which is a fraction of the exact value if `relative`, keeps noise from passing.
+    A refutation needs every estimate to be more than 8 standard errors away.
+    """
+    values, errors, truths = np.array(
+        [(found.value, found.stderr, float(truth)) for found, truth in _pairs(estimates, exact)]
+    ).T
+    sizes = errors / np.abs(truths) if relative else errors
+    if not np.all((sizes > 0) & (sizes <= max_stderr)):
+        raise CheckFailed(f"{claim}: {what}: standard errors {sizes} are not in (0, {max_stderr}]")
+    deviations = np.abs(values - truths) / errors
+    deviation = float(deviations.min() if refute else deviations.max())
+    extreme = (
+        "" if len(values) == 1 else f"{len(values)} values, at {'least' if refute else 'most'} "
+    )
+    finding = (
+        f"{extreme}{deviation:.1f} s.e. away; {'relative ' * relative}s.e. up to {sizes.max():.1e}"
+    )
+    passed = deviation > REFUTING_ERRORS if refute else deviation <= TOLERATED_ERRORS
+    _report(passed, claim, "simulated", what, finding, refute, deviation=round(deviation, 1))
+
+
+def distribution(
+    claim: str, what: str, counts: Any, probabilities: Any, samples: int, min_samples: int = 10**5
+) -> None:
+    """Bin `counts` from at least `min_samples` independent draws pass a chi-squared test.
+
+    Whatever the bins leave out is tested as one more bin.
+    """
+    observed, expected = np.array(_pairs(counts, probabilities), dtype=float).T
+    expected = expected * samples
+    observed = np.append(observed, samples - observed.sum())
+    expected = np.append(expected, samples - expected.sum())
+    if samples < min_samples or not np.all(expected > -0.5):
+        raise CheckFailed(f"{claim}: {what}: needs {min_samples} samples and valid probabilities")
+    # Sparse bins join the emptiest full one, where the chi-squared law still holds.
+    full = expected >= _SMALLEST_EXPECTED_COUNT
+    host = np.argmin(expected[full])
+    pooled = [
+        x[full] + (np.arange(full.sum()) == host) * x[~full].sum() for x in (observed, expected)
+    ]
+    freedom = int(full.sum()) - 1
+    statistic = float(np.sum((pooled[0] - pooled[1]) ** 2 / pooled[1]))
+    p_value = chdtrc(freedom, statistic)
+    finding = f"{samples:,} samples; χ² = {statistic:.0f} for {freedom + 1} bins, p = {p_value:.2g}"
+    deviation = round(abs(statistic - freedom) / math.sqrt(2 * max(freedom, 1)), 1)
+    _report(p_value > SMALLEST_P_VALUE, claim, "simulated", what, finding, deviation=deviation)
+
+
+def increasing(claim: str, what: str, *sequences: Any) -> None:
+    """Each sequence rises strictly. Simulated ones must rise by over 4 standard errors a step."""
+    steps = [pair for x in map(list, sequences) for pair in _pairs(x[:-1], x[1:])]
+    if not steps:
+        raise ValueError(f"{claim}: there is nothing to compare")
+    if hasattr(steps[0][0], "stderr"):
+        least = np.min([(b.value - a.value) / math.hypot(a.stderr, b.stderr) for a, b in steps])
+        _report(least > TOLERATED_ERRORS, claim, "simulated", what, f"by at least {least:.0f} s.e.")
+    else:
+        held = sum(bool(b > a) for a, b in steps)
+        _report(held == len(steps), claim, "checked", what, f"{held} of {len(steps)} comparisons")
+
+
+def inapplicable(claim: str, witness: str, reason: str) -> None:
+    """State on the page, and in the ledger, why a claim cannot have one of its witnesses."""
+    if witness not in WITNESSES:
+        raise ValueError(f"witness must be one of {', '.join(WITNESSES)}; got {witness!r}")
+    line = f"○ **Not {witness}** `{claim}`: {reason}."
+    emit({"text/markdown": line}, kind="check", claim=claim, witness=witness, waived=True)

@@ -1,0 +1,82 @@
+"""The `navbook` command."""
+
+import argparse
+import signal
+import sys
+import tempfile
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from navbook import BookError, contents
+
+_COMMANDS = {
+    "build": "execute every chapter and render the site",
+    "pdf": "execute every chapter and typeset a PDF (needs TeX)",
+    "test": "run the notebooks and compare them with their stored outputs",
+    "refresh": "execute the notebooks and store their outputs",
+    "copy": "write an editable copy of the book",
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="navbook", description="Build, test and copy the book 'When to Reorient'."
+    )
+    parser.add_argument("--version", action="version", version=f"navbook {version('navbook')}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name in ("copy", "refresh"):
+            about = "a new or empty folder" if name == "copy" else "a copy of the book"
+            command.add_argument("folder", metavar="DIR", type=Path, help=about)
+        else:
+            about = "a copy of the book (default: the book that ships in the package)"
+            command.add_argument("folder", metavar="DIR", type=Path, nargs="?", help=about)
+        if name in ("build", "pdf"):
+            default = f"_build/{'html' if name == 'build' else 'pdf'} in DIR, or here"
+            command.add_argument("--out", type=Path, help=f"the output folder (default: {default})")
+        if name in ("build", "test", "refresh"):
+            command.add_argument("--chapter", metavar="NAME", help="execute this chapter alone")
+    return parser
+
+
+def _run(arguments: argparse.Namespace, source: Path) -> int:
+    from navbook import build  # slow to import, so not for --help
+
+    products = (arguments.folder or Path()) / "_build"
+    if arguments.command == "test":
+        return build.test(source, arguments.chapter)
+    if arguments.command == "refresh":
+        print(f"Notebooks changed: {len(build.refresh(source, arguments.chapter))}")
+    elif arguments.command == "pdf":
+        print(f"Wrote {build.build_pdf(source, (arguments.out or products / 'pdf').resolve())}")
+    else:
+        out = (arguments.out or products / "html").resolve()
+        print(f"Wrote {build.build_site(source, out, arguments.chapter)}")
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        if arguments.command == "copy":
+            contents.copy_book(arguments.folder)
+            print(f'Copied the book. Build it with: navbook build "{arguments.folder}"')
+            return 0
+        if arguments.folder is not None:
+            return _run(arguments, arguments.folder.resolve())
+        # Chapters run in their own folder, which must not be inside site-packages.
+        with tempfile.TemporaryDirectory(prefix="navbook-") as scratch:
+            contents.copy_book(Path(scratch))
+            return _run(arguments, Path(scratch))
+    except (BookError, OSError) as error:
+        print(f"navbook: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt as interruption:
+        print(f"navbook: interrupted {interruption}".rstrip(), file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous_handler)

@@ -1,0 +1,70 @@
+"""Find a book's source and its chapters."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from navbook import BookError
+
+_PARTS = ("_config.yml", "_toc.yml", "book")
+
+
+def shipped_book() -> Path:
+    """The book inside the installed package or, in a checkout, the checkout itself."""
+    package = Path(__file__).parent
+    return package / "_book" if (package / "_book").is_dir() else package.parent
+
+
+def copy_book(destination: Path) -> None:
+    """Write an editable copy of the shipped book into a new or empty folder."""
+    if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
+        raise BookError(f"{destination} already exists and is not empty; name a new folder")
+    source = shipped_book()
+    for part in _PARTS:
+        for file in [source / part, *(source / part).rglob("*")]:
+            name = file.relative_to(source)
+            if file.is_file() and not {".ipynb_checkpoints", "__pycache__"} & set(name.parts):
+                (destination / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, destination / name)  # not its mode: that may be read-only
+
+
+def _listed(node: Any) -> Iterator[str]:
+    if isinstance(node, dict):
+        if "glob" in node:
+            raise BookError("_toc.yml must list each chapter by name; glob is not supported")
+        yield from (str(node[key]) for key in ("root", "file") if key in node)
+        node = list(node.values())
+    if isinstance(node, list):
+        for child in node:
+            yield from _listed(child)
+
+
+def pages(source: Path) -> list[str]:
+    """Every page in reading order, as a path from `source` with no suffix."""
+    try:
+        contents = yaml.safe_load((source / "_toc.yml").read_text(encoding="utf-8-sig"))
+    except (FileNotFoundError, NotADirectoryError):
+        raise BookError(f"{source} has no _toc.yml; `navbook copy DIR` makes a book") from None
+    except yaml.YAMLError as error:
+        raise BookError(f"cannot read _toc.yml: {error}") from None
+    names = [name.removesuffix(".ipynb").removesuffix(".md") for name in _listed(contents)]
+    for name in names:
+        if not any((source / f"{name}{suffix}").is_file() for suffix in (".ipynb", ".md")):
+            raise BookError(f"_toc.yml lists {name}, but there is no such .ipynb or .md file")
+    return names
+
+
+def chapters(source: Path, only: str | None = None) -> list[str]:
+    """The pages that are notebooks, or `only` the one of that name."""
+    names = [name for name in pages(source) if (source / f"{name}.ipynb").is_file()]
+    if not names:
+        raise BookError(f"{source / '_toc.yml'} lists no notebook")
+    if only is None:
+        return names
+    if chosen := [name for name in names if Path(name).name == Path(only).stem]:
+        return chosen
+    known = ", ".join(Path(name).name for name in names)
+    raise BookError(f"chapter must be one of {known}; got {only!r}")

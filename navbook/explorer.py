@@ -1,0 +1,113 @@
+"""Tabulate every model for the site's explorer, which only looks values up and draws them."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+import derivations as exact
+import sim
+from navbook.check import seed
+
+NOISES = (0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9, 1, 1.2, 1.5, 1.9, 2, 2.2)
+_RATIOS = (0.1, 0.3, 1, 3, 10, 100)
+_ANGLES = np.linspace(0, math.pi, 91)
+_HORIZON, _PATH_POINTS = 10, 200
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A model in the explorer. `walker` takes the main value, the best control and any other."""
+
+    title: str
+    module: ModuleType
+    walker: Callable[..., sim.Model]
+    other: tuple[str, Sequence[float]] | None = None
+    main: tuple[str, Sequence[float]] = ("noise z", NOISES)
+    control: Callable[[Any], float] = lambda best: float(best.theta_a)
+
+
+ENTRIES = {
+    "ideal": Entry("Ideal navigator", exact.ideal, sim.Ideal),
+    "poisson": Entry(
+        "Random resets", exact.poisson, sim.Poisson, control=lambda best: float(1 / best.mean_time)
+    ),
+    "periodic": Entry(
+        "Periodic resets", exact.periodic, sim.Periodic, control=lambda best: float(best.mean_time)
+    ),
+    "execution": Entry(
+        "Execution errors", exact.execution, sim.Execution, ("error δ", (0.25, 0.5, 1, 1.5, 2, 2.5))
+    ),
+    "partial": Entry(
+        "Partial observability", exact.partial, sim.Partial, ("observability ℓ", _RATIOS)
+    ),
+    "measurement": Entry(
+        "Measurement errors", exact.measurement, sim.Measurement, ("signal to noise r", _RATIOS)
+    ),
+    "imperfect": Entry(
+        "Imperfect resets",
+        exact.imperfect,
+        sim.Imperfect,
+        ("landing spread σ", (0.25, 0.5, 1, 1.5, 2, 3)),
+    ),
+    "two_mode": Entry(
+        "Slow reorientation",
+        exact.two_mode,
+        sim.TwoMode,
+        ("slow speed v₁", (0, 0.25, 0.5, 0.75)),
+        ("Péclet number Pe", (0.01, 0.03, 0.1, 0.3, 1, 2, 3, 5, 10, 20, 30)),
+    ),
+}
+
+
+def _finite(value: Any) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _setting(entry: Entry, main: float, other: tuple[float, ...]) -> dict[str, Any]:
+    best = entry.module.optimum(main, *other, dps=12)
+    control, two_mode = entry.control(best), entry.module is exact.two_mode
+    density = entry.module.heading_density(_ANGLES, control, *((main,) if two_mode else other))
+    walker = entry.walker(main, control, *other)
+    stride = math.ceil(_HORIZON / _PATH_POINTS / walker.default_dt())
+    dt = _HORIZON / _PATH_POINTS / stride
+    path = sim.trajectories(walker, _HORIZON, 1, dt, seed("explorer"), keep_every=stride)
+    x, y, resets = (series[0] for series in (path.x, path.y, path.resets))
+    return {
+        "theta_a": _finite(getattr(best, "theta_a", None)),
+        "speed": float(best.speed),
+        "mean_time": _finite(getattr(best, "mean_time", None)),
+        "slow_fraction": _finite(getattr(best, "slow_fraction", None)),
+        "density": np.round(np.maximum(density, 0), 3).tolist(),
+        "x": np.round(x, 2).tolist(),
+        "y": np.round(y, 2).tolist(),
+        "resets": (np.flatnonzero(np.diff(resets)) + 1).tolist(),
+    }
+
+
+def tabulate() -> dict[str, Any]:
+    """For each model, its sliders and a table of results indexed by [other][main]."""
+    return {
+        name: {
+            "title": entry.title,
+            "main": entry.main,
+            "other": entry.other,
+            "table": [
+                [_setting(entry, main, other) for main in entry.main[1]]
+                for other in ([(value,) for value in entry.other[1]] if entry.other else [()])
+            ],
+        }
+        for name, entry in ENTRIES.items()
+    }
+
+
+if __name__ == "__main__":
+    # A script, not JSON: a page opened from disk may not fetch files.
+    data = json.dumps(tabulate(), separators=(",", ":"), allow_nan=False)
+    Path(sys.argv[1]).write_text(f"window.NAVBOOK_MODELS = {data};\n", encoding="utf-8")

@@ -1,0 +1,130 @@
+"""The ledger: every claim, against the checks that ran for it."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from navbook import BookError
+
+WITNESSES = ("derived", "checked", "simulated")
+CLAIMS_FILE = "book/claims.toml"
+_PARTS = {"paper": "The paper", "beyond": "Not in the paper", "method": "Our methods"}
+_TABLE_START = """:::{table}
+:widths: 46 12 14 14 14
+:class: ledger longtable
+
+| Claim | Derived | Checked | Simulated | Verdict |
+| --- | --- | --- | --- | --- |
+"""
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    part: str
+    says: str
+    where: str = ""
+    corrected: bool = False
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Record:
+    """One check that passed, and the anchor of its line in the book."""
+
+    anchor: str
+    claim: str
+    witness: str
+    refutes: bool = False
+    waived: bool = False
+    digits: int | None = None
+    order: str | None = None
+    deviation: float | None = None
+
+
+def facts_of(output: Mapping[str, Any]) -> dict[str, Any]:
+    """What `page.emit` stored with a notebook output."""
+    return dict(output.get("metadata", {}).get("navbook", {}))
+
+
+def anchored_checks(name: str, notebook: Mapping[str, Any]) -> Iterator[tuple[Any, Record]]:
+    """Each check's output in a notebook, with its record."""
+    outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
+    checks = (output for output in outputs if facts_of(output).get("kind") == "check")
+    for index, output in enumerate(checks, 1):
+        facts = facts_of(output)
+        del facts["kind"]
+        yield output, Record(f"check-{Path(name).stem}-{index}".lower().replace(" ", "-"), **facts)
+
+
+def read_claims(source: Path) -> list[Claim]:
+    try:
+        parts = tomllib.loads((source / CLAIMS_FILE).read_text(encoding="utf-8-sig"))
+        claims = [Claim(id, part, **entry) for part in parts for id, entry in parts[part].items()]
+    except (OSError, ValueError, TypeError, AttributeError) as error:
+        raise BookError(f"cannot read {CLAIMS_FILE}: {error}") from None
+    if unknown := set(parts) - set(_PARTS):
+        raise BookError(f"{CLAIMS_FILE}: {sorted(unknown)} must be among {list(_PARTS)}")
+    return claims
+
+
+def _faults(claims: list[Claim], records: list[Record]) -> Iterator[str]:
+    for unknown in sorted({record.claim for record in records} - {claim.id for claim in claims}):
+        yield f"a check names {unknown}, which is not in {CLAIMS_FILE}"
+    for claim in claims:
+        own = [record for record in records if record.claim == claim.id]
+        for witness in WITNESSES:
+            if not any(record.witness == witness and not record.refutes for record in own):
+                yield f"{claim.id} is not {witness}, and no page says why"
+        if own and all(record.waived for record in own):
+            yield f"{claim.id} has no witness at all"
+        if claim.corrected != any(record.refutes for record in own):
+            yield f"{claim.id} needs a refutation if, and only if, it is marked corrected"
+
+
+def _entry(witness: str, own: list[Record]) -> str:
+    records = [record for record in own if record.witness == witness and not record.refutes]
+    ran = [record for record in records if not record.waived]
+    if not ran:
+        return f"{{ref}}`n/a <{records[0].anchor}>`"
+    best, text = ran[0], {"derived": "exact", "checked": "holds", "simulated": "holds"}[witness]
+    if precise := [record for record in ran if record.digits is not None]:
+        precise.sort(key=lambda record: record.digits or 0)
+        best = precise[0]
+        fewest, most = best.digits or 0, precise[-1].digits
+        text = f"{fewest}–{most} digits" if fewest < 50 and fewest != most else f"{fewest} digits"
+    elif noisy := [record for record in ran if record.deviation is not None]:
+        best = max(noisy, key=lambda record: record.deviation or 0)
+        text = f"{best.deviation} s.e."
+    elif fitted := [record for record in ran if record.order is not None]:
+        best, text = fitted[0], f"order {fitted[0].order}"
+    return f"{{ref}}`{text} <{best.anchor}>`"
+
+
+def _row(claim: Claim, own: list[Record]) -> str:
+    refutation = next((record for record in own if record.refutes), None)
+    verdict = f"{{ref}}`corrected <{refutation.anchor}>`" if refutation else "confirmed"
+    verdict += f" {claim.remark}" if claim.remark else ""
+    title = f"`{claim.id}` {claim.says}" + (f" *({claim.where})*" if claim.where else "")
+    return f"| {' | '.join([title, *(_entry(witness, own) for witness in WITNESSES), verdict])} |"
+
+
+def render(source: Path, notebooks: Mapping[str, Mapping[str, Any]]) -> str:
+    """The ledger as MyST Markdown. Raises `BookError` if a claim has lost a witness."""
+    claims = read_claims(source)
+    records = [record for item in notebooks.items() for _, record in anchored_checks(*item)]
+    if faults := list(_faults(claims, records)):
+        raise BookError("the ledger is incomplete:\n  " + "\n  ".join(faults))
+    passed = sum(not record.waived for record in records)
+    sections = [f"**{passed} checks** support the **{len(claims)} claims** below."]
+    for part, title in _PARTS.items():
+        rows = "\n".join(
+            _row(claim, [record for record in records if record.claim == claim.id])
+            for claim in claims
+            if claim.part == part
+        )
+        if rows:
+            sections.append(f"## {title}\n\n{_TABLE_START}{rows}\n:::")
+    return "\n\n".join(sections)

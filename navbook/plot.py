@@ -1,0 +1,100 @@
+"""One figure style: Okabe and Ito's colour-blind-safe palette, with a marker for each colour."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from navbook.check import TOLERATED_ERRORS
+from navbook.page import emit
+
+COLOURS = BLUE, ORANGE, GREEN, PINK, YELLOW, SKY = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
+)  # fmt: skip
+GREY = "#555555"
+MARKERS = "os^Dv*"
+_WIDTH = 6.2  # inches; with 12-point text, still legible at the width of a phone
+_STYLE: Any = {
+    "font.size": 12,
+    "legend.fontsize": 11,
+    "legend.frameon": False,
+    "legend.handlelength": 1.6,
+    "axes.titlesize": 12,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "lines.linewidth": 1.8,
+    "lines.markersize": 5,
+}
+
+
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any
+) -> tuple[Figure, Any]:
+    """A new figure and its axes, as from ``plt.subplots``."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def with_residuals(rows: int = 1, height: float = 4.6) -> tuple[Figure, Any]:
+    """Stacked panels, and under them one more for residuals in standard errors."""
+    figure, axes = panels(rows + 1, height=height, sharex=True, height_ratios=[3] * rows + [1.3])
+    axes[-1].axhspan(-2, 2, color="0.92")
+    axes[-1].axhline(0, color=GREY, linewidth=0.8)
+    limit = TOLERATED_ERRORS
+    axes[-1].set(
+        ylim=(-limit - 0.5, limit + 0.5), yticks=[-limit, 0, limit], ylabel="residual\n(s.e.)"
+    )
+    return figure, axes
+
+
+def points(
+    axes: Axes, x: Any, estimates: Sequence[Any], index: int = 0, label: str | None = None
+) -> None:
+    """Simulated values with their error bars, in the style numbered `index`."""
+    values, errors = [each.value for each in estimates], [each.stderr for each in estimates]
+    axes.errorbar(
+        x, values, errors, fmt=MARKERS[index], color=COLOURS[index], mfc="white", label=label
+    )
+
+
+def compare(
+    axes: Axes,
+    below: Axes,
+    x: Any,
+    estimates: Sequence[Any],
+    exact: Any,
+    index: int = 0,
+    label: str | None = None,
+) -> None:
+    """Simulated `points`, and on `below` their distance from the `exact` values."""
+    points(axes, x, estimates, index, label)
+    residuals = [(a.value - float(b)) / a.stderr for a, b in zip(estimates, exact, strict=True)]
+    below.plot(x, residuals, MARKERS[index], color=COLOURS[index], markersize=4)
+
+
+def histogram(axes: Axes, below: Axes, counted: Any, probabilities: Any, index: int = 0) -> None:
+    """A `sim.Histogram` as points, and on `below` its residuals from the bin `probabilities`."""
+    expected = counted.samples * np.asarray(probabilities, dtype=float)
+    style: dict[str, Any] = {"marker": MARKERS[index], "color": COLOURS[index], "linestyle": ""}
+    axes.plot(counted.centres, counted.density, mfc="white", markersize=4, **style)
+    filled = expected > 5
+    residuals = (counted.counts - expected)[filled] / np.sqrt(expected[filled])
+    below.plot(counted.centres[filled], residuals, markersize=3, **style)
+
+
+def show(figure: Figure, name: str, caption: str, alt: str) -> None:
+    """Show `figure` with its `caption`; `alt` describes it for someone who cannot see it."""
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=150, facecolor="white", metadata={"Software": None})
+    data = {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": alt}
+    emit(data, kind="figure", name=name, caption=caption, alt=alt)
+    emit({"text/markdown": caption}, kind="caption")
