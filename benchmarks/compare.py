@@ -1,0 +1,135 @@
+"""Time the engine against the baselines, and print ratios from this one run."""
+
+import math
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numba
+import numpy as np
+from llvmlite.binding import get_host_cpu_name
+from scipy.optimize import minimize_scalar
+
+import sim
+from benchmarks.baselines import numba_loop, python_loop, tuned_python_loop
+from derivations import ideal
+
+DT = 0.01  # the step of the paper's simulations
+TARGET_ERROR = 1e-3
+ROUNDS = 7
+BEST = ideal.optimum(1)
+THETA_A, MEAN_TIME = float(BEST.theta_a), float(BEST.mean_time)
+WALKER = sim.Ideal(1, THETA_A)
+
+_COLD_START = """
+import resource, sys, time
+{setup}
+started = time.perf_counter()
+{call}
+unit = 2**20 if sys.platform == "darwin" else 2**10
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+print(time.perf_counter() - started, peak)
+"""
+
+
+def fastest(jobs: dict[str, Callable[[], object]], rounds: int = ROUNDS) -> dict[str, float]:
+    """The least time of each job. Rounds interleave them, so that a busy spell hits all alike."""
+    seconds = dict.fromkeys(jobs, math.inf)
+    for _ in range(rounds):
+        for name, job in jobs.items():
+            started = time.perf_counter()
+            job()
+            seconds[name] = min(seconds[name], time.perf_counter() - started)
+    return seconds
+
+
+def cold(setup: str, call: str) -> tuple[float, ...]:
+    """Seconds for `call`, and the peak memory in MB, in a new process."""
+    code = _COLD_START.format(setup=setup, call=call)
+    # The shell in between stops the child from inheriting this process's peak.
+    command = ["sh", "-c", '"$@"; :', "sh", sys.executable, "-c", code]
+    return tuple(map(float, subprocess.check_output(command).split()))
+
+
+def step_costs() -> float:
+    """Print the cost of a step, and return that of the numba loop in seconds."""
+    random, default = np.random.default_rng(0), WALKER.default_dt()
+    cases: dict[str, tuple[int, Callable[[int], object]]] = {
+        "Python loop, NumPy scalars": (200_000, lambda n: python_loop(THETA_A, DT, n, random)),
+        "Python loop, tuned": (300_000, lambda n: tuned_python_loop(THETA_A, DT, n, random)),
+        "numba loop": (15_000_000, lambda n: numba_loop(THETA_A, DT, n, random)),
+        "engine, 1 core": (300_000_000, lambda n: sim.simulate(WALKER, n * DT, DT, threads=1)),
+        "engine, 2 cores": (300_000_000, lambda n: sim.simulate(WALKER, n * DT, DT, threads=2)),
+        "engine, 1 core, default dt": (
+            100_000_000,
+            lambda n: sim.simulate(WALKER, n * default, threads=1),
+        ),
+    }
+    seconds = fastest({name: partial(job, steps) for name, (steps, job) in cases.items()})
+    cost = {name: seconds[name] / steps for name, (steps, _) in cases.items()}
+    print(f"\nCost of a step at dt = {DT} (the engine's includes its burn-in)")
+    for name, value in cost.items():
+        print(f"  {name:30}{value * 1e9:9.2f} ns")
+    for name in list(cost)[:3]:
+        print(f"  engine against {name}: {cost[name] / cost['engine, 1 core']:.1f}x")
+    print(f"  two cores against one: {cost['engine, 1 core'] / cost['engine, 2 cores']:.2f}x")
+    return cost["numba loop"]
+
+
+def time_to_accuracy(baseline_step: float) -> None:
+    """Compare the times to a root mean square relative error of 1e-3 in the mean interval."""
+    random, steps = np.random.default_rng(1), 2_000_000
+    means = np.array([steps * DT / numba_loop(THETA_A, DT, steps, random)[1] for _ in range(100)])
+    bias = means.mean() / MEAN_TIME - 1
+    variance_rate = means.var(ddof=1) / means.mean() ** 2 * steps * DT
+
+    def baseline_seconds(bias_share: float) -> float:
+        dt = DT * bias_share * (TARGET_ERROR / bias) ** 2  # the bias goes as sqrt(dt)
+        return variance_rate / ((1 - bias_share) * TARGET_ERROR**2) / dt * baseline_step
+
+    baseline = minimize_scalar(baseline_seconds, bounds=(0.01, 0.99)).fun
+    pilot = sim.simulate(WALKER, 1e6, threads=1)
+    duration = 1.1 * pilot.duration * (pilot.mean_time.stderr / MEAN_TIME / TARGET_ERROR) ** 2
+    job = partial(sim.simulate, WALKER, duration, seed=1, threads=1)
+    engine, found = fastest({"engine": job})["engine"], job().mean_time
+    print(f"\nTime to a relative error of {TARGET_ERROR} in the mean interval, on one core")
+    print(f"  numba loop: {baseline:.0f} s, EXTRAPOLATED from a bias of {bias:.1%} at dt = {DT}")
+    print(f"  engine: {engine:.3f} s, giving {found} against the exact {MEAN_TIME:.4f}")
+    print(f"  ratio: {baseline / engine:.1e}x")
+
+
+def solvers() -> None:
+    jobs: dict[str, Callable[[], object]] = {
+        "10 million intervals": lambda: sim.intervals(WALKER, 10**7),
+        "clock.solve(0.1, 1)": lambda: sim.clock.solve(0.1, 1),
+    }
+    for z in ("1e-60", "1", "1." + "9" * 60):
+        jobs[f"ideal.optimum({z[:6]}), 50 digits"] = partial(ideal.optimum, z, dps=50)
+    print("\nOther calls")
+    for name, seconds in fastest(jobs, 3).items():
+        print(f"  {name:36}{seconds:8.3f} s")
+    for name, setup, call in [
+        (
+            "first ideal.optimum, with import",
+            "",
+            "from derivations import ideal; ideal.optimum(1, dps=50)",
+        ),
+        ("first simulate (compiles)", "import sim", "sim.simulate(sim.Ideal(1, 2), 1e4)"),
+        ("first bellman.solve(1, 10)", "import sim", "sim.bellman.solve(1, 10)"),
+    ]:
+        print("  {:36}{:8.3f} s, process peak {:.0f} MB".format(name, *cold(setup, call)))
+    default, fine = sim.bellman.solve(1, 10), sim.bellman.solve(1, 10, points=5000)
+    angles, times = np.linspace(0, np.pi, 50)[:, None], np.linspace(0.7, 10, 94)
+    cost = np.abs(default.cost(angles, times) - fine.cost(angles, times)).max()
+    threshold = np.abs(default.threshold(times) - fine.threshold(times)).max()
+    print(f"  its distance from a finer grid: {cost:.1e} in cost, {threshold:.1e} in threshold")
+
+
+if __name__ == "__main__":
+    print(f"{get_host_cpu_name()}, {numba.get_num_threads()} cores, {platform.system()}, ", end="")
+    print(f"Python {platform.python_version()}, numba {numba.__version__}")
+    time_to_accuracy(step_costs())
+    solvers()

@@ -1,0 +1,133 @@
+"""The command line, on a two-cell book in a folder with an awkward name."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from navbook import BookError
+from navbook.cli import main
+from navbook.publish import foreign_files, publish
+
+
+def write_chapter(book, code):
+    cells = [nbformat.v4.new_markdown_cell("# Tiny"), nbformat.v4.new_code_cell(code)]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), book / "book/tiny.ipynb")
+
+
+def snapshot(folder):
+    return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+
+
+@pytest.fixture
+def book(tmp_path):
+    folder = tmp_path / "mon livre é"
+    assert main(["copy", str(folder)]) == 0
+    (folder / "_toc.yml").write_text("format: jb-book\nroot: book/tiny\n")
+    (folder / "book/claims.toml").write_text("")
+    (folder / "book/helper.py").write_text("VALUE = 12345")
+    write_chapter(folder, "import helper\nprint(helper.VALUE)")
+    return folder
+
+
+def test_a_failed_build_names_the_cell_and_keeps_the_site(book, capsys):
+    site = book / "_build/html"
+    assert main(["build", str(book)]) == 0
+    assert (site / "index.html").is_file()
+    assert "12345" in (site / "book/tiny.html").read_text(encoding="utf-8")
+    before = snapshot(site)
+
+    (book / "book/helper.py").write_text("raise ValueError('edited')")  # a cache would miss this
+    assert main(["build", str(book)]) == 1
+    assert (
+        "tiny.ipynb, cell 2 (import helper) failed: ValueError: edited" in capsys.readouterr().err
+    )
+
+    write_chapter(book, "import warnings; warnings.warn('careful')")
+    assert main(["build", str(book)]) == 1
+    assert "gave a warning" in capsys.readouterr().err
+    assert snapshot(site) == before
+
+
+def test_a_bare_jupyter_book_build_executes_and_can_be_replaced(book):
+    subprocess.run(
+        [Path(sys.executable).with_name("jupyter-book"), "build", "-q", "-W", book], check=True
+    )
+    assert "12345" in (book / "_build/html/book/tiny.html").read_text(encoding="utf-8")
+    assert foreign_files(book / "_build/html") == {}
+
+
+def test_an_interrupted_build_names_the_cell(book):
+    write_chapter(book, "open('started', 'w').close(); import time; time.sleep(600)")
+    with subprocess.Popen(
+        [sys.executable, "-m", "navbook", "build", book], stderr=subprocess.PIPE
+    ) as process:
+        while not (book / "book/started").exists():
+            assert process.poll() is None
+            time.sleep(0.1)
+        process.send_signal(signal.SIGTERM)  # handled as Ctrl-C is, which a CI shell may ignore
+        assert b"interrupted in book/tiny.ipynb, cell 2" in process.communicate(timeout=120)[1]
+    assert process.returncode == 130
+    assert not (book / "_build").exists()
+
+
+def test_refresh_is_idempotent_and_test_is_strict(book):
+    chapter = book / "book/tiny.ipynb"
+    assert main(["refresh", str(book), "--chapter", "tiny"]) == 0
+    stored = chapter.read_bytes()
+    assert main(["refresh", str(book)]) == 0
+    assert chapter.read_bytes() == stored
+    (book / "book/helper.py").write_text("VALUE = 7")
+    environment = os.environ | {"NAVBOOK_SEED": ""}
+    result = subprocess.run(
+        [sys.executable, "-m", "navbook", "test", book], env=environment, capture_output=True
+    )
+    assert result.returncode == 1
+    assert b"outputs differ" in result.stdout
+    (book / "book/helper.py").write_text("1 / 0")
+    assert main(["refresh", str(book)]) == 1
+    assert chapter.read_bytes() == stored
+
+
+def test_clear_refusals(book, tmp_path, capsys, monkeypatch):
+    before = snapshot(book)
+    monkeypatch.setattr(shutil, "which", lambda tool: None)
+    for arguments, message in [
+        (["copy", book], "is not empty"),
+        (["build", book, "--out", book], "navbook did not write"),
+        (["build", book, "--out", book / "_toc.yml/site"], "not a writable folder"),
+        (["build", book, "--chapter", "absent"], "chapter must be one of tiny"),
+        (["test", tmp_path], "has no _toc.yml"),
+        (["pdf", book], "apt-get install latexmk"),
+    ]:
+        assert main([str(x) for x in arguments]) == 1
+        assert message in capsys.readouterr().err
+    assert snapshot(book) == before
+
+
+def test_publishing_touches_only_its_own_files(tmp_path):
+    def build(**files):
+        shutil.rmtree(tmp_path / "new", ignore_errors=True)
+        (tmp_path / "new").mkdir()
+        for name, text in files.items():
+            (tmp_path / "new" / name).write_text(text)
+        publish(tmp_path / "new", out)
+
+    out = tmp_path / "site"
+    build(page="1", old="1")
+    (out / "CNAME").write_text("mine")
+    build(page="2")
+    assert {x.name: x.read_text() for x in out.glob("[!.]*")} == {"page": "2", "CNAME": "mine"}
+    (out / "page").write_text("edited")
+    before = snapshot(out)
+    for files in ({"page": "3"}, {"CNAME": "3"}):
+        with pytest.raises(BookError, match="by hand"):
+            build(**files)
+    assert snapshot(out) == before

@@ -1,0 +1,81 @@
+"""Rules about the repository as a whole."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from navbook import contents, ledger
+from navbook.execute import read_notebook
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="module")
+def notebooks():
+    return {name: read_notebook(ROOT / f"{name}.ipynb") for name in contents.chapters(ROOT)}
+
+
+def imported_by(package):
+    names = set()
+    for file in (ROOT / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names.add(node.module or "")
+    return {name.partition(".")[0] for name in names}
+
+
+def test_the_witnesses_are_independent():
+    assert "sympy" in imported_by("derivations")
+    assert not imported_by("derivations") & {"sim", "navbook", "numba"}
+    assert not imported_by("sim") & {"derivations", "navbook", "sympy"}
+
+
+def test_no_derivation_uses_a_printed_formula():
+    for file in (ROOT / "derivations").glob("*.py"):
+        assert file.name == "__init__.py" or "published" not in file.read_text(encoding="utf-8")
+
+
+def test_nothing_is_derived_at_import():
+    code = (
+        "import sympy; sympy.dsolve = sympy.solve = sympy.integrate = sympy.series = None;"
+        "import derivations"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_requirements_are_pinned_and_name_no_index():
+    for line in (ROOT / "requirements.txt").read_text().splitlines():
+        assert "==" in line and "://" not in line and not line.startswith("-")
+
+
+def test_every_notebook_is_listed_and_no_cell_is_exempt(notebooks):
+    assert {Path(name).name for name in notebooks} == {x.stem for x in ROOT.glob("book/*.ipynb")}
+    for notebook in notebooks.values():
+        for cell in notebook.cells:
+            assert set(cell.metadata.get("tags", [])) <= {
+                "hide-input",
+                "remove-input",
+                "hide-cell",
+                "solution",
+            }
+            assert "NBVAL_" not in cell.source
+            assert "execution" not in cell.metadata
+
+
+def test_stored_outputs_give_a_full_ledger(notebooks):
+    text = ledger.render(ROOT, notebooks)
+    assert all(f"`{claim.id}`" in text for claim in ledger.read_claims(ROOT))
+
+
+def test_every_fault_still_applies():
+    faults = tomllib.loads((ROOT / "tests/faults.toml").read_text(encoding="utf-8"))
+    assert len(faults) >= 25
+    for name, fault in faults.items():
+        assert (ROOT / fault["file"]).read_text(encoding="utf-8").count(fault["old"]) == 1, name
+        assert contents.chapters(ROOT, fault["chapter"])

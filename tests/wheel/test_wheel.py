@@ -1,0 +1,45 @@
+"""A wheel, installed into a new environment outside the checkout. Run `make test-wheel`."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_an_installed_wheel_builds_the_book(tmp_path):
+    def run(*command):
+        return subprocess.run(
+            command, cwd=home, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    def installed_files():
+        files = (tmp_path / "env/lib").rglob("*")
+        return {
+            x: x.stat().st_mtime_ns for x in files if x.is_file() and "__pycache__" not in x.parts
+        }
+
+    home = tmp_path / "dossier de Zoé"
+    home.mkdir()
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # by way of an sdist
+    run(sys.executable, "-m", "venv", tmp_path / "env")
+    (wheel,) = tmp_path.glob("*.whl")
+    run(
+        tmp_path / "env/bin/pip",
+        "install",
+        "--quiet",
+        "--constraint",
+        ROOT / "requirements.txt",
+        wheel,
+    )
+    navbook, before = tmp_path / "env/bin/navbook", installed_files()
+
+    assert run(navbook, "--version").startswith("navbook ")
+    assert "copy" in run(navbook, "--help")
+    assert "book/stationary" in run(navbook, "build", "--out", "le site")
+    assert (home / "le site/index.html").is_file()
+    assert "confirmed" in (home / "le site/book/ledger.html").read_text(encoding="utf-8")
+
+    run(navbook, "copy", "ma copie")
+    assert "passed" in run(navbook, "test", "ma copie", "--chapter", "model")
+    assert installed_files() == before
