@@ -1,6 +1,5 @@
 """Time the engine against the baselines, and print ratios from this one run."""
 
-import math
 import platform
 import subprocess
 import sys
@@ -19,7 +18,7 @@ from derivations import ideal
 
 DT = 0.01  # the step of the paper's simulations
 TARGET_ERROR = 1e-3
-ROUNDS = 7
+ROUNDS = 11
 BEST = ideal.optimum(1)
 THETA_A, MEAN_TIME = float(BEST.theta_a), float(BEST.mean_time)
 WALKER = sim.Ideal(1, THETA_A)
@@ -35,15 +34,19 @@ print(time.perf_counter() - started, peak)
 """
 
 
-def fastest(jobs: dict[str, Callable[[], object]], rounds: int = ROUNDS) -> dict[str, float]:
-    """The least time of each job. Rounds interleave them, so that a busy spell hits all alike."""
-    seconds = dict.fromkeys(jobs, math.inf)
-    for _ in range(rounds):
+def timings(jobs: dict[str, Callable[[], object]], rounds: int = ROUNDS) -> dict[str, np.ndarray]:
+    """Each job's time in each round. Interleaving lets a busy spell hit all jobs alike."""
+    seconds = {name: np.zeros(rounds + 1) for name in jobs}
+    for index in range(rounds + 1):
         for name, job in jobs.items():
             started = time.perf_counter()
             job()
-            seconds[name] = min(seconds[name], time.perf_counter() - started)
-    return seconds
+            seconds[name][index] = time.perf_counter() - started
+    return {name: times[1:] for name, times in seconds.items()}  # the first round compiles
+
+
+def spread(ratios: np.ndarray) -> str:
+    return f"{np.median(ratios):.2f}x (rounds: {ratios.min():.2f} to {ratios.max():.2f})"
 
 
 def cold(setup: str, call: str) -> tuple[float, ...]:
@@ -68,15 +71,15 @@ def step_costs() -> float:
             lambda n: sim.simulate(WALKER, n * default, threads=1),
         ),
     }
-    seconds = fastest({name: partial(job, steps) for name, (steps, job) in cases.items()})
+    seconds = timings({name: partial(job, steps) for name, (steps, job) in cases.items()})
     cost = {name: seconds[name] / steps for name, (steps, _) in cases.items()}
     print(f"\nCost of a step at dt = {DT} (the engine's includes its burn-in)")
     for name, value in cost.items():
-        print(f"  {name:30}{value * 1e9:9.2f} ns")
+        print(f"  {name:30}{np.median(value) * 1e9:9.2f} ns")
     for name in list(cost)[:3]:
-        print(f"  engine against {name}: {cost[name] / cost['engine, 1 core']:.1f}x")
-    print(f"  two cores against one: {cost['engine, 1 core'] / cost['engine, 2 cores']:.2f}x")
-    return cost["numba loop"]
+        print(f"  engine against {name}: {spread(cost[name] / cost['engine, 1 core'])}")
+    print(f"  two cores against one: {spread(cost['engine, 1 core'] / cost['engine, 2 cores'])}")
+    return float(np.median(cost["numba loop"]))
 
 
 def time_to_accuracy(baseline_step: float) -> None:
@@ -94,7 +97,7 @@ def time_to_accuracy(baseline_step: float) -> None:
     pilot = sim.simulate(WALKER, 1e6, threads=1)
     duration = 1.1 * pilot.duration * (pilot.mean_time.stderr / MEAN_TIME / TARGET_ERROR) ** 2
     job = partial(sim.simulate, WALKER, duration, seed=1, threads=1)
-    engine, found = fastest({"engine": job})["engine"], job().mean_time
+    engine, found = np.median(timings({"engine": job})["engine"]), job().mean_time
     print(f"\nTime to a relative error of {TARGET_ERROR} in the mean interval, on one core")
     print(f"  numba loop: {baseline:.0f} s, EXTRAPOLATED from a bias of {bias:.1%} at dt = {DT}")
     print(f"  engine: {engine:.3f} s, giving {found} against the exact {MEAN_TIME:.4f}")
@@ -109,8 +112,8 @@ def solvers() -> None:
     for z in ("1e-60", "1", "1." + "9" * 60):
         jobs[f"ideal.optimum({z[:6]}), 50 digits"] = partial(ideal.optimum, z, dps=50)
     print("\nOther calls")
-    for name, seconds in fastest(jobs, 3).items():
-        print(f"  {name:36}{seconds:8.3f} s")
+    for name, seconds in timings(jobs, 3).items():
+        print(f"  {name:36}{np.median(seconds):8.3f} s")
     for name, setup, call in [
         (
             "first ideal.optimum, with import",
@@ -121,8 +124,8 @@ def solvers() -> None:
         ("first bellman.solve(1, 10)", "import sim", "sim.bellman.solve(1, 10)"),
     ]:
         print("  {:36}{:8.3f} s, process peak {:.0f} MB".format(name, *cold(setup, call)))
-    default, fine = sim.bellman.solve(1, 10), sim.bellman.solve(1, 10, points=5000)
-    angles, times = np.linspace(0, np.pi, 50)[:, None], np.linspace(0.7, 10, 94)
+    default, fine = sim.bellman.solve(1, 10), sim.bellman.solve(1, 10, points=4000)
+    angles, times = np.linspace(0, np.pi, 50)[:, None], np.log(2) + np.geomspace(1e-4, 9.3, 200)
     cost = np.abs(default.cost(angles, times) - fine.cost(angles, times)).max()
     threshold = np.abs(default.threshold(times) - fine.threshold(times)).max()
     print(f"  its distance from a finer grid: {cost:.1e} in cost, {threshold:.1e} in threshold")

@@ -1,6 +1,9 @@
 """Floating-point witnesses: Langevin simulations and grid solvers. They know no formula."""
 
-from sim import bellman, clock, switching
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
 from sim._inputs import MAX_POINTS, MAX_STEPS, AccuracyWarning
 from sim.estimators import Estimate, mean
 from sim.models import (
@@ -19,6 +22,9 @@ from sim.models import (
 from sim.paths import Ensemble, Trajectories, ensemble, trajectories
 from sim.samples import Histogram, heading_histogram, intervals
 from sim.steady import Run, simulate, sweep
+
+if TYPE_CHECKING:
+    from sim import bellman, clock, switching
 
 __all__ = [
     "MAX_POINTS",
@@ -51,3 +57,10 @@ __all__ = [
     "switching",
     "trajectories",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load a grid solver on first use: the parts of SciPy that they need are slow to import."""
+    if name in ("bellman", "clock", "switching"):
+        return importlib.import_module(f"sim.{name}")
+    raise AttributeError(f"module 'sim' has no attribute {name!r}")

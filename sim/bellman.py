@@ -1,6 +1,7 @@
 """The finite-horizon Bellman equation of the ideal navigator, solved on a grid."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy.interpolate import RegularGridInterpolator
 from sim._inputs import limit_points, real, whole, within
 from sim._obstacle import march
 from sim.models import Deadline
+
+_UNAFFORDABLE = 1e30
 
 
 class Solution:
@@ -46,15 +49,28 @@ class Solution:
         return Deadline(self.z, self.threshold, self.horizon)
 
 
-def _time_grid(z: float, horizon: float, points: int) -> np.ndarray:
-    """Steps that are short while the threshold moves, and grow once the cost is linear in time."""
-    onset_scale, times = min(max(z, 0.01), 0.5, horizon), [0.0]
-    while times[-1] < horizon:
-        now = times[-1]
-        times.append(now + (now + onset_scale) * min(2.5 / points * (1 + now / 10), 0.2))
-    grid = np.array(times) * (horizon / times[-1])
-    grid[-1] = horizon
-    return grid
+def _time_grid(z: float, horizon: float, points: int, onset: float) -> np.ndarray:
+    """Steps that crowd round the `onset` of control, and grow once the cost is linear in time."""
+    scale, times = min(max(z, 0.01), 0.5, horizon), [0.0]
+    while (now := times[-1]) < horizon:
+        step = (now + scale) * min(2.5 / points * (1 + now / 10), 0.2)
+        # The threshold leaves pi as the square root of the time since the onset.
+        times.append(now + step * min(1, max(math.sqrt(abs(now - onset) / scale), step / scale)))
+    if horizon - times[-2] < (times[-2] - times[-3]) / 2:  # a sliver of a step would be noise
+        times.pop()
+    return np.array([*times[:-1], horizon])
+
+
+def _onset(z: float, angles: np.ndarray, times: np.ndarray) -> float:
+    """When the saving from a reset first reaches its price, found by marching with no resets."""
+    reward, before = np.cos(angles), 0.0
+    free = march(angles, times, lambda _: reward, _UNAFFORDABLE, coupled=False)
+    for (earlier, now), (cost, _) in zip(pairwise(times), free, strict=True):
+        saving = cost[-1] - cost[0]
+        if saving > z:
+            return earlier + (now - earlier) * (z - before) / (saving - before)
+        before = saving
+    return math.inf
 
 
 def solve(z: float, horizon: float, *, points: int = 2000) -> Solution:
@@ -65,8 +81,9 @@ def solve(z: float, horizon: float, *, points: int = 2000) -> Solution:
     """
     z, horizon = real("z", z), real("horizon", horizon, 1e-9, 1e6)
     points = whole("points", points, 16, 10**4)
-    times, angles = _time_grid(z, horizon, points), np.linspace(0, math.pi, points + 1)
-    limit_points(times.size * angles.size, "lower points or horizon")
+    angles, times = np.linspace(0, math.pi, points + 1), _time_grid(z, horizon, points, math.inf)
+    limit_points(1.5 * times.size * angles.size, "lower points or horizon")  # room for the onset
+    times = _time_grid(z, horizon, points, _onset(z, angles, times))
     costs, thresholds = np.zeros((times.size, angles.size)), np.full(times.size, np.inf)
     reward = np.cos(angles)
     for row, solved in enumerate(march(angles, times, lambda _: reward, z, coupled=True), 1):

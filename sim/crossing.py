@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sim.elementary import f32, inlined
-from sim.streams import normal_pair, uniform
+from sim.streams import spare_normal, uniform
 
 SCHEMES = ("exact", "bridge", "euler")
 EXACT, BRIDGE, EULER = range(3)
@@ -50,7 +50,7 @@ def crossing_fraction(
     # Time before the touch over time after it is inverse Gaussian. This is the sampler of
     # Michael, Schucany and Haas, written for the reciprocal so that far = 0 is harmless.
     ratio = abs(far) / near
-    q = np.float64(normal_pair(block, lane)[0]) ** 2 * spread / (near * near)
+    q = np.float64(spare_normal(block)) ** 2 * spread / (near * near)
     odds = ratio + q + math.sqrt(q * (q + 2 * ratio))
     if uniform(block, lane) * (odds + ratio) > odds:
         odds = ratio * ratio / odds

@@ -88,6 +88,7 @@ class Job:
         self.staggered = model.keeps_phase
         self.kernel = kernel_for(self.rules)
         self.stopped = threading.Event()
+        self.slice_steps = 16  # doubles until a call takes about _SLICE_SECONDS
         self.steps_done: dict[int, int] = {}
 
     def run(
@@ -118,7 +119,7 @@ class Walkers:
     """A block of walkers, each as it is just after a reset."""
 
     def __init__(self, job: Job, index: int) -> None:
-        self._job, self.index, self._slice = job, index, 16
+        self._job, self.index = job, index
         memory = np.zeros(BLOCK.itemsize + _CACHE_LINE, dtype=np.uint8)
         offset = -memory.ctypes.data % _CACHE_LINE
         self._blocks = memory[offset : offset + BLOCK.itemsize].view(BLOCK)
@@ -142,7 +143,7 @@ class Walkers:
         while True:
             if job.stopped.is_set():
                 raise CancelledError
-            now, started = min(steps, self._slice), time.perf_counter()
+            now, started = min(steps, job.slice_steps), time.perf_counter()
             job.kernel(
                 self._blocks,
                 self._flags,
@@ -152,8 +153,8 @@ class Walkers:
                 job.table,
                 self.reset_times,
             )
-            if now == self._slice and time.perf_counter() - started < _SLICE_SECONDS / 2:
-                self._slice *= 2
+            if now == job.slice_steps and time.perf_counter() - started < _SLICE_SECONDS / 2:
+                job.slice_steps = 2 * now
             job.steps_done[self.index] = int(self.state["step"])
             steps -= now
             if steps == 0:

@@ -18,7 +18,7 @@ from numba import njit
 from sim import elementary
 from sim.crossing import NEVER, crossing_fraction, gaps, may_have_crossed
 from sim.elementary import f32, inlined, trailing_zeros, wrap
-from sim.streams import LANES, fill_normals, normal_pair, uniform
+from sim.streams import LANES, fill_normals, spare_normal, uniform
 
 _WRAP_EVERY = 256  # steps; keeps an angle that is never reset within float32's reach
 
@@ -26,7 +26,8 @@ _WRAP_EVERY = 256  # steps; keeps an angle that is never reset within float32's 
 BLOCK = np.dtype(
     [
         ("stream", "u4", (4, LANES)),
-        ("normal", "f4", (2, LANES)),
+        ("normal", "f4", (4, LANES)),  # two rows for the step, and two in reserve
+        ("radius", "f4", LANES),
         ("chance", "f4", LANES),
         ("word", "u4", LANES),
         ("shortfall", "f4", LANES),
@@ -41,6 +42,7 @@ BLOCK = np.dtype(
         ("total", "f8", (2, LANES)),  # sums of the reward and of the side tally
         ("current", "f8", (2, LANES)),  # their values now
         ("step", "i8"),
+        ("spares", "i8"),
     ],
     align=True,
 )
@@ -153,10 +155,11 @@ def _specialise_settling(rules: Rules) -> Any:
             # The path forgets its past at a reset, so the rest of the step is drawn afresh.
             first = f32(landing(uniform(block, lane), model))
             before = np.float64(watched(first, f32(0), model))
-            kick, other_kick = normal_pair(block, lane)
-            block.first[lane] = first + step_size(settings.first_diffusivity, end - when) * kick
+            size = step_size(settings.first_diffusivity, end - when)
+            block.first[lane] = first + size * spare_normal(block)
             if resets_second:
-                block.second[lane] = step_size(settings.second_diffusivity, end - when) * other_kick
+                size = step_size(settings.second_diffusivity, end - when)
+                block.second[lane] = size * spare_normal(block)
             chance = uniform(block, lane)
 
     return settle
@@ -184,7 +187,7 @@ def _specialise(rules: Rules) -> Any:
         for _ in range(steps):
             # Normals come in pairs: one angle spends a pair over two steps.
             if two_angles or block.step % 2 == 0:
-                fill_normals(block)
+                fill_normals(block, 0)
             else:
                 for lane in range(LANES):
                     block.normal[0, lane] = block.normal[1, lane]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numba import njit
 
 from sim.elementary import f32, inlined, log, sin_pi
 
@@ -56,23 +57,28 @@ def direction(word: Any) -> tuple[Any, Any]:
     return sin_pi(half_turn), cosine if word & u32(1) else -cosine
 
 
-@inlined
-def normal_pair(block: Any, lane: int) -> tuple[Any, Any]:
-    """Two independent standard normals by Box-Muller."""
-    length = radius(uniform(block, lane))
-    x, y = direction(next_word(block, lane))
-    return length * x, length * y
+@njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+def fill_normals(block: Any, row: int) -> None:
+    """Put two independent standard normals for every lane into rows `row` and `row + 1`.
 
-
-@inlined
-def fill_normals(block: Any) -> None:
-    """`normal_pair` for every lane. Short loops let the processor overlap their iterations."""
+    This is Box-Muller, in three short loops so that the processor can overlap their iterations.
+    """
     for lane in range(LANES):
-        block.chance[lane] = uniform(block, lane)
+        block.radius[lane] = uniform(block, lane)
         block.word[lane] = next_word(block, lane)
     for lane in range(LANES):
-        block.chance[lane] = radius(block.chance[lane])
+        block.radius[lane] = radius(block.radius[lane])
+    first, second = block.normal[row], block.normal[row + 1]
     for lane in range(LANES):
         x, y = direction(block.word[lane])
-        length = block.chance[lane]
-        block.normal[0, lane], block.normal[1, lane] = length * x, length * y
+        first[lane], second[lane] = block.radius[lane] * x, block.radius[lane] * y
+
+
+@inlined
+def spare_normal(block: Any) -> Any:
+    """One standard normal for the scalar path, from a reserve that is refilled in bulk."""
+    if block.spares == 0:
+        fill_normals(block, 2)
+        block.spares = 2 * LANES
+    block.spares -= 1
+    return block.normal[2 + (block.spares & 1), block.spares >> 1]

@@ -12,7 +12,7 @@ def test_finite_horizon_reference_values():
     solution = sim.bellman.solve(z=1, horizon=10)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 60e6
+    assert peak < 45e6
     np.testing.assert_allclose(
         solution.cost(0, [1, 2, 10]), [-0.632131, -0.915725, -2.969072], atol=1e-5, rtol=0
     )
@@ -22,6 +22,15 @@ def test_finite_horizon_reference_values():
     assert solution.cost(1, 5) == pytest.approx(solution.cost(2 * np.pi - 1, 5))
     with pytest.raises(ValueError, match="remaining must"):
         solution.cost(0, 11)
+
+
+def test_the_default_grid_is_accurate_through_the_onset():
+    default, fine = sim.bellman.solve(1, 1), sim.bellman.solve(1, 1, points=4000)
+    angles, times = np.linspace(0, np.pi, 100)[:, None], np.log(2) + np.geomspace(1e-4, 0.3, 100)
+    np.testing.assert_allclose(
+        default.cost(angles, times), fine.cost(angles, times), atol=1e-5, rtol=0
+    )
+    np.testing.assert_allclose(default.threshold(times), fine.threshold(times), atol=1e-3, rtol=0)
 
 
 @pytest.mark.parametrize("z", [0, 1e-4, 0.1, 1.9])

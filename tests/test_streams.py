@@ -8,7 +8,7 @@ from scipy import stats
 import sim
 from sim import elementary
 from sim.driver import Job, Walkers
-from sim.streams import LANES, fill_normals, next_word, normal_pair, radius
+from sim.streams import LANES, fill_normals, next_word, radius, spare_normal
 
 RARE = 1e-4
 
@@ -26,8 +26,8 @@ def blocks(seed, index=0):
 def normals(block, pairs):
     out = np.empty((2 * pairs, LANES), dtype=np.float32)
     for pair in range(pairs):
-        fill_normals(block)
-        out[2 * pair : 2 * pair + 2] = block.normal
+        fill_normals(block, 0)
+        out[2 * pair : 2 * pair + 2] = block.normal[:2]
     return out
 
 
@@ -90,10 +90,10 @@ def test_normals_have_the_right_body_and_tails():
     assert apply(radius, np.array([2.0**-32], dtype="f4"))[0] == pytest.approx(6.66, abs=0.01)
 
 
-def test_vector_and_scalar_paths_draw_the_same_normals():
-    assert njit(lambda block: normal_pair(block, 7))(blocks(3)) == tuple(
-        normals(blocks(3), 1)[:, 7]
-    )
+def test_the_reserve_hands_out_each_normal_once():
+    block, draw = blocks(3), njit(lambda block: spare_normal(block))
+    handed_out = [draw(block) for _ in range(4 * LANES)]
+    assert sorted(handed_out) == sorted(normals(blocks(3), 2).ravel())
 
 
 @pytest.mark.parametrize("power", [1, 2])
