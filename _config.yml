@@ -28,6 +28,8 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_show_copyright: false
+    html_context:
+      default_mode: auto
     html_use_index: false
     html_theme_options:
       navbar_persistent: []
@@ -45,6 +47,7 @@ sphinx:
     latex_use_xindy: false
     latex_domain_indices: false
     latex_elements:
+      figure_align: H
       papersize: a4paper
       printindex: ""
       extraclassoptions: openany,oneside

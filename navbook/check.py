@@ -192,12 +192,11 @@ def simulation(
         raise CheckFailed(f"{claim}: {what}: standard errors {sizes} are not in (0, {max_stderr}]")
     deviations = np.abs(values - truths) / errors
     deviation = float(deviations.min() if refute else deviations.max())
+    largest = np.format_float_positional(sizes.max(), 2, fractional=False, trim="-")
     extreme = (
         "" if len(values) == 1 else f"{len(values)} values, at {'least' if refute else 'most'} "
     )
-    finding = (
-        f"{extreme}{deviation:.1f} s.e. away; {'relative ' * relative}s.e. up to {sizes.max():.1e}"
-    )
+    finding = f"{extreme}{deviation:.1f} s.e. away; {'relative ' * relative}s.e. up to {largest}"
     passed = deviation > REFUTING_ERRORS if refute else deviation <= TOLERATED_ERRORS
     _report(passed, claim, "simulated", what, finding, refute, deviation=round(deviation, 1))
 

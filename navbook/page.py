@@ -50,6 +50,10 @@ class _Printer(LatexPrinter):
         if isinstance(expr, sp.sin | sp.cos | sp.tan) and expr.args[0].is_Symbol:
             power = f"^{{{exp}}}" if exp else ""
             return rf"\{type(expr).__name__}{power}{{{self._print(expr.args[0])}}}"
+        if isinstance(expr, sp.cosh | sp.tanh) and not exp:  # spare the reader a tower of fractions
+            above, below = sp.fraction(expr.args[0])
+            if below != 1 and not (above.is_Add or below.is_Add or below.is_Mul):
+                return rf"\{type(expr).__name__}({self._print(above)}/{self._print(below)})"
         return super()._print_Function(expr, exp)
 
 

@@ -6,8 +6,11 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
+from sphinx.util.texescape import escape
 
 from navbook import BookError, build, ledger, publish
 
@@ -104,6 +107,27 @@ def _read_source(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = source[0].replace(_LEDGER_MARK, text)
 
 
+def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
+    """Give the PDF the parts and chapter numbers of the site, with the front page as a preface."""
+    if app.builder.format != "latex" or app.env.docname != app.config.root_doc:
+        return
+
+    def raw(tex: str) -> nodes.raw:
+        return nodes.raw("", tex, format="latex")
+
+    top, *sections = doctree.findall(nodes.section)
+    top.insert(1, raw(r"\setcounter{secnumdepth}{-2}\chapter{Preface}"))
+    for section in sections:  # these would each become a chapter
+        title, *body = section.children
+        section.replace_self([nodes.rubric("", title.astext()), *body])
+    for part in list(doctree.findall(addnodes.toctree)):
+        if caption := part.get("caption"):
+            depth = 1 if part.get("numbered") else -2
+            heading = rf"\setcounter{{secnumdepth}}{{-2}}\part{{{escape(caption)}}}"
+            part.parent.insert(0, raw(rf"{heading}\setcounter{{secnumdepth}}{{{depth}}}"))
+            part["caption"] = None  # Sphinx would make the first one the title of the contents
+
+
 def _add_explorer(app: Sphinx, name: str, *_: Any) -> None:
     if name == build.EXPLORER_PAGE:
         static = Path(app.outdir) / "_static"
@@ -126,6 +150,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _prepare)
     app.connect("env-get-outdated", lambda app, env, *_: list(env.found_docs))
     app.connect("source-read", _read_source)
+    app.connect("doctree-read", _divide_into_parts)
     app.connect("html-page-context", _add_explorer)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}
