@@ -27,10 +27,10 @@ def within_time(seconds: float, what: str, function: Callable[..., Any], *argume
         )
     except subprocess.TimeoutExpired:
         raise NoClosedForm(
-            f"SymPy found no closed form for {what} in {seconds:g} s. Raise timeout, or write the "
-            "reward as a sum of powers, sines and cosines of theta."
+            f"SymPy found no closed form for {what}. It ran for {seconds:g} s: raise timeout, or "
+            "write the reward as a sum of powers, sines and cosines of theta."
         ) from None
     if worker.returncode:
         cause = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise NoClosedForm(f"SymPy found no closed form for {what} ({cause}).")
+        raise NoClosedForm(f"SymPy found no closed form for {what}. The cause: {cause}")
     return pickle.loads(worker.stdout)

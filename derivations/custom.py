@@ -32,7 +32,10 @@ def _derive(reward: sp.Expr) -> tuple[bellman.Stationary, Cycle]:
     reward = sp.expand(reward.subs(sp.Abs(theta), theta))
     if sp.integrate(sp.integrate(reward, theta), theta).has(sp.Integral):
         raise ArithmeticError("it cannot be integrated twice")
-    return bellman.stationary(reward), threshold_cycle(reward)
+    try:
+        return bellman.stationary(reward), threshold_cycle(reward)
+    except ValueError:
+        raise ArithmeticError("the boundary conditions cannot be solved") from None
 
 
 def _as_reward(reward: Any) -> sp.Expr:

@@ -59,7 +59,9 @@ class _Printer(LatexPrinter):
 
 def latex(value: Any) -> str:
     """LaTeX for an expression; a string is taken to be LaTeX already."""
-    return value if isinstance(value, str) else _Printer({"ln_notation": True}).doprint(value)
+    if isinstance(value, str):
+        return value
+    return _Printer({"ln_notation": True}).doprint(value).replace("{Pe} e", r"{Pe}\,e")
 
 
 def series(expansion: sp.Expr, per_line: int = 5, variable: sp.Symbol = eps) -> str:

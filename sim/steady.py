@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -62,7 +62,8 @@ def _plan(model: Model, duration: float, dt: float | None) -> _Plan:
     # As many blocks as keep burn-in under a tenth of the work; a power of two shares out evenly.
     affordable = min(max(steps / (10 * LANES * burn_in), 1), _MAX_BLOCKS)
     blocks = 2 ** int(math.log2(affordable))
-    return _Plan(model, dt, blocks, burn_in, math.ceil(steps / (LANES * blocks)))
+    each = math.ceil(steps / (LANES * blocks) * (1 - 1e-12))  # rounding must not add a step
+    return _Plan(model, dt, blocks, burn_in, each)
 
 
 def _execute(plan: _Plan, seed: int, threads: int | None, scheme: str, progress: bool) -> Run:
@@ -161,7 +162,7 @@ def sweep(
                 run = (
                     futures[index].result() if futures else _execute(*task, threads, "exact", True)
                 )
-                runs.append(_warn_if_short(run))
+                runs.append(_warn_if_short(replace(run, model=task[0].model)))  # not a copy
                 bar.show(len(runs))
         finally:
             for future in futures:
