@@ -32,4 +32,4 @@ def tuned_python_loop(
     return distance, resets
 
 
-numba_loop = njit(tuned_python_loop)
+numba_loop = njit(tuned_python_loop, nogil=True)

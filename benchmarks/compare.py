@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numba
@@ -57,6 +58,16 @@ def cold(setup: str, call: str) -> tuple[float, ...]:
     return tuple(map(float, subprocess.check_output(command).split()))
 
 
+def two_loops(steps: int) -> None:
+    """Two loops that share nothing: a control for what the second core is worth just now."""
+    with ThreadPoolExecutor(2) as pool:
+        list(
+            pool.map(
+                partial(numba_loop, THETA_A, DT, steps // 2), np.random.default_rng(0).spawn(2)
+            )
+        )
+
+
 def step_costs() -> float:
     """Print the cost of a step, and return that of the numba loop in seconds."""
     random, default = np.random.default_rng(0), WALKER.default_dt()
@@ -64,6 +75,7 @@ def step_costs() -> float:
         "Python loop, NumPy scalars": (200_000, lambda n: python_loop(THETA_A, DT, n, random)),
         "Python loop, tuned": (300_000, lambda n: tuned_python_loop(THETA_A, DT, n, random)),
         "numba loop": (15_000_000, lambda n: numba_loop(THETA_A, DT, n, random)),
+        "numba loop, 2 at once": (30_000_000, two_loops),
         "engine, 1 core": (300_000_000, lambda n: sim.simulate(WALKER, n * DT, DT, threads=1)),
         "engine, 2 cores": (300_000_000, lambda n: sim.simulate(WALKER, n * DT, DT, threads=2)),
         "engine, 1 core, default dt": (
@@ -79,6 +91,8 @@ def step_costs() -> float:
     for name in list(cost)[:3]:
         print(f"  engine against {name}: {spread(cost[name] / cost['engine, 1 core'])}")
     print(f"  two cores against one: {spread(cost['engine, 1 core'] / cost['engine, 2 cores'])}")
+    control = cost["numba loop"] / cost["numba loop, 2 at once"]
+    print(f"  the same for the numba loop: {spread(control)}")
     return float(np.median(cost["numba loop"]))
 
 
