@@ -17,6 +17,7 @@ from pathlib import Path
 from navbook.execute import workers
 
 ROOT = Path(__file__).parent.parent
+TIME_LIMIT = 300  # seconds; a fault can make a simulation loop for ever
 RUN_CHAPTER = "import sys, pathlib, navbook.execute as x; x.execute(pathlib.Path(), sys.argv[1:])"
 
 
@@ -34,9 +35,11 @@ def failure_of(chapter, fault=None):
             (scratch / fault["file"]).write_text(text.replace(fault["old"], fault["new"]), "utf-8")
         command = [sys.executable, "-c", RUN_CHAPTER, f"book/{chapter}"]
         environment = os.environ | {"PYTHONPATH": folder}
-        result = subprocess.run(
-            command, cwd=folder, env=environment, capture_output=True, text=True
-        )
+        options = {"cwd": folder, "env": environment, "capture_output": True, "text": True}
+        try:
+            result = subprocess.run(command, timeout=TIME_LIMIT, **options)
+        except subprocess.TimeoutExpired:
+            return f"still running after {TIME_LIMIT} s"
     if result.returncode == 0:
         return None
     reason = re.search(r"BookError: .*? failed: (.*)", result.stderr)
