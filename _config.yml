@@ -48,6 +48,7 @@ sphinx:
     latex_domain_indices: false
     latex_elements:
       figure_align: H
+      preamble: '\newenvironment{sphinxclasscheck}{\par\small}{\par}'
       papersize: a4paper
       printindex: ""
       extraclassoptions: openany,oneside

@@ -3,6 +3,7 @@
 import _thread
 import io
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -106,7 +107,10 @@ def test_limits_are_enforced_at_once(request_too_much):
         request_too_much()
 
 
-def test_ctrl_c_stops_every_thread():
+def test_ctrl_c_stops_every_thread(request):
+    # A shell that starts tests in the background tells them to ignore Ctrl-C.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     sim.simulate(WALKER, 1e4)
     before = {thread for thread in threading.enumerate() if not thread.daemon}
     timer = threading.Timer(0.3, _thread.interrupt_main)
