@@ -31,7 +31,7 @@ def _most_earned(cycle: Cycle) -> sp.Expr:
 
 
 def critical_noise(cycle: Cycle, dps: int) -> mp.mpf:
-    return evaluate(_most_earned(cycle), {z_symbol: sp.S.Zero}, digits(dps))
+    return evaluate(_most_earned(cycle), {}, digits(dps))
 
 
 def optimum(cycle: Cycle, best_period: sp.Expr, z: Any, dps: int) -> BlindOptimum[mp.mpf]:
@@ -39,7 +39,7 @@ def optimum(cycle: Cycle, best_period: sp.Expr, z: Any, dps: int) -> BlindOptimu
     if z >= _most_earned(cycle):
         return BlindOptimum(mp.mpf(0), mp.inf)
     if z == 0:
-        return BlindOptimum(evaluate(cycle.top_speed, {z_symbol: z}, dps), mp.mpf(0))
+        return BlindOptimum(evaluate(cycle.top_speed, {}, dps), mp.mpf(0))
 
     def compute(z: mp.mpf) -> list[mp.mpf]:
         mean_time = mp.re(precise(best_period, z_symbol)(z))

@@ -10,7 +10,7 @@ import sympy as sp
 
 from derivations import bellman, series, symbols
 from derivations._closed_form import NoClosedForm, within_time
-from derivations._inputs import digits, exact, whole
+from derivations._inputs import MAX_DPS, digits, exact, whole
 from derivations.numerics import evaluate, fast, precise, rising_root
 from derivations.renewal import Cycle, threshold_cycle
 from derivations.results import Optimum
@@ -174,9 +174,9 @@ class Navigator:
     def optimum(self, z: Any, *, dps: int = 30) -> Optimum[mp.mpf]:
         """The best threshold. Where control does not pay, `speed` is the reward's circular mean."""
         dps = digits(dps)
-        best = self._solver.optimum(z, min(dps + 20, 10_000))
+        best = self._solver.optimum(z, min(dps + 20, MAX_DPS))
         with mp.workdps(dps + 20):
-            speed = best.speed + evaluate(self._drift, {symbols.z: sp.S.Zero}, dps + 20)
+            speed = best.speed + evaluate(self._drift, {}, dps + 20)
         self._require_bellman_inequality(best.theta_a, speed, f"at z = {z}")
         with mp.workdps(dps + 3):
             return Optimum(+best.theta_a, +speed, +best.mean_time)

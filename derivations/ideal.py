@@ -119,5 +119,5 @@ def lateral_diffusion(theta_a: Any, *, dps: int = 30) -> mp.mpf:
         first_passage.lateral_diffusion(),
     )
     if theta_a in (0, sp.oo):
-        return evaluate(sp.limit(formula, symbols.theta_a, theta_a), {symbols.z: sp.S.Zero}, dps)
+        return evaluate(sp.limit(formula, symbols.theta_a, theta_a), {}, dps)
     return evaluate(formula, {symbols.theta_a: theta_a}, dps)

@@ -8,7 +8,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from derivations._inputs import MAX_EXPONENT, digits, exact, floats, to_mpf
+from derivations._inputs import MAX_DPS, MAX_EXPONENT, digits, exact, floats, to_mpf
 from derivations.numerics import (
     evaluate,
     fast,
@@ -62,7 +62,7 @@ class Solver:
             return None
         written = (z.p.bit_length() + z.q.bit_length()) // 3 if z.is_Rational else 0
         for trial in (15, 100, dps + written + MAX_EXPONENT):
-            critical = self.critical_noise(min(trial, 10_000))
+            critical = self.critical_noise(min(trial, MAX_DPS))
             with mp.workdps(trial + 5):
                 gap = 1 - to_mpf(z) / critical
                 if abs(gap) > mp.mpf(10) ** (2 - trial):
@@ -72,7 +72,7 @@ class Solver:
     def optimum(self, z: Any, dps: int) -> Optimum[mp.mpf]:
         z, dps, cycle = exact("z", z), digits(dps), self.cycle
         if z == 0:
-            top_speed = evaluate(cycle.top_speed, {z_symbol: z, **self.values}, dps)
+            top_speed = evaluate(cycle.top_speed, self.values, dps)
             return Optimum(mp.mpf(0), top_speed, mp.mpf(0))
         shared_digits = self._digits_below_critical(z, dps)
         if shared_digits is None:
