@@ -33,3 +33,13 @@ class TwoModeOptimum(Generic[Value]):
     theta_a: Value
     speed: Value
     slow_fraction: Value
+
+
+@dataclass(frozen=True)
+class PauseOptimum(Generic[Value]):
+    """The best threshold, its ground speed, the mean roll, and the share of time stopped."""
+
+    theta_a: Value
+    speed: Value
+    mean_time: Value
+    stopped_fraction: Value
