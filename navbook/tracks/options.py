@@ -1,0 +1,64 @@
+"""What a user can tell us that a file does not."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from navbook import BookError
+
+SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keywords of `fit` and `read`. Each is also a flag of ``navbook fit``."""
+
+    columns: str | Sequence[str] | None = None
+    """Time, x, y and perhaps the track's id: names, or positions counted from 1."""
+    fps: float | None = None
+    """Frames a second, where the time is a frame number."""
+    time_unit: str | None = None
+    """Of the time column. Results are then in seconds."""
+    scale: float | None = None
+    """The length of one unit of the file, such as a pixel."""
+    length_unit: str | None = None
+    """The name of the unit of length, after scaling."""
+    bodypart: str | None = None
+    likelihood: float = 0.6
+    """DeepLabCut points below it count as lost."""
+    bearing: float | None = None
+    """In degrees from the file's x axis towards its y axis, for every track."""
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        self._number("fps", "a positive number", 1e-12, 1e12)
+        self._number("scale", "a positive number", 1e-30, 1e30)
+        self._number("likelihood", "a number in [0, 1]", 0, 1)
+        self._number("bearing", "a number of degrees in [-360, 360]", -360, 360)
+        for name, allowed in (("time_unit", tuple(SECONDS)), ("decimal", (".", ","))):
+            if getattr(self, name) not in (None, *allowed):
+                raise self._refusal(name, f"one of {', '.join(map(repr, allowed))}")
+        if self.fps is not None and self.time_unit is not None:
+            raise BookError("give --fps for frame numbers or --time-unit for times, not both")
+        if self.columns is not None:
+            given = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+            names = tuple(str(name).strip() for name in given)
+            if len(names) not in (3, 4) or len(set(names)) < len(names) or not all(names):
+                raise self._refusal("columns", "three or four different columns, as in t,x,y,id")
+            object.__setattr__(self, "columns", names)
+
+    def _refusal(self, name: str, allowed: str) -> BookError:
+        flag = name.replace("_", "-")
+        return BookError(f"--{flag} must be {allowed}; got {getattr(self, name)!r}")
+
+    def _number(self, name: str, allowed: str, low: float, high: float) -> None:
+        given = getattr(self, name)
+        if given is None and name != "likelihood":
+            return
+        try:
+            value = math.nan if isinstance(given, bool) else float(given)
+        except (TypeError, ValueError):
+            value = math.nan
+        if not low <= value <= high:
+            raise self._refusal(name, allowed)
+        object.__setattr__(self, name, value)

@@ -1,0 +1,157 @@
+"""What the stages of a fit hand to one another, and to the user."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+QUANTITIES = (
+    "speed",
+    "diffusivity",
+    "threshold",
+    "pause",
+    "mean_time",
+    "net_speed",
+    "stopped_fraction",
+    "best_threshold",
+    "efficiency",
+)
+
+
+@dataclass(frozen=True)
+class Track:
+    """One walk with one bearing: `positions` x + iy at `times`, in any order, NaN where lost."""
+
+    name: str
+    times: np.ndarray
+    positions: np.ndarray
+    bearing: float | None = None
+    """In radians from the x axis towards the y axis, if it is known."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Tracks in common units, and what had to be assumed in reading them."""
+
+    tracks: list[Track]
+    length_unit: str = ""
+    time_unit: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a track with no long gap, at even times. Short gaps are filled, but not `seen`."""
+
+    start: float
+    step: float
+    positions: np.ndarray
+    seen: np.ndarray
+
+
+@dataclass(frozen=True)
+class Roll:
+    """A spell of motion from frame `begin` to frame `end` of a stretch. Both may be fractions."""
+
+    stretch: Stretch
+    begin: float
+    end: float
+    after_stop: bool
+    """False if the recording cut off its beginning."""
+    before_stop: bool
+    """False if the recording cut off its end."""
+    pause: float
+    """How long the animal was then seen to rest."""
+    resumed: bool
+    """Whether it was seen to set off again, in the next roll."""
+    margin: float
+    """The frames to leave out beside a stop, whose moment is not known exactly."""
+
+    @property
+    def duration(self) -> float:
+        return (self.end - self.begin) * self.stretch.step
+
+    @property
+    def frames(self) -> slice:
+        """The frames that surely belong to the roll."""
+        first = int(np.ceil(self.begin + self.margin * self.after_stop))
+        last = int(np.floor(self.end - self.margin * self.before_stop))
+        return slice(first, max(first, last + 1))
+
+
+@dataclass(frozen=True)
+class Walk:
+    """A track cut into rolls, with the rough figures that the cutting used."""
+
+    name: str
+    rolls: list[Roll]
+    speed: float
+    jitter: float
+    resolution: float
+    """Rolls and pauses shorter than about this time go unnoticed."""
+    bearing: float | None
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate and its 95% confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Detail:
+    """The measurements behind a fit, for plots."""
+
+    walks: list[Walk]
+    bearings: list[float]
+    """Of each walk, in radians."""
+    chord: float
+    """The time between the two ends of a chord."""
+    stopping_angles: np.ndarray
+    """The heading error over the last chord before each stop."""
+    starting_angles: np.ndarray
+    """The same over the first chord after it; NaN where that was not seen."""
+    uncorrected_diffusivity: float | None
+    """Before allowing for the ends of rolls."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The theory's numbers for a set of tracks. `None` means that the tracks cannot tell."""
+
+    speed: Interval | None
+    diffusivity: Interval | None
+    threshold: Interval | None
+    pause: Interval | None
+    mean_time: Interval | None
+    net_speed: Interval | None
+    stopped_fraction: Interval | None
+    best_threshold: Interval | None
+    efficiency: Interval | None
+    stops: int
+    resets: bool | None
+    policy: str
+    notes: list[str]
+    length_unit: str
+    time_unit: str
+    detail: Detail = field(repr=False, compare=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What ``navbook fit --json`` prints."""
+        found = {name: getattr(self, name) for name in QUANTITIES}
+        result: dict[str, Any] = {name: each and asdict(each) for name, each in found.items()}
+        return result | {
+            "stops": self.stops,
+            "resets": self.resets,
+            "policy": self.policy,
+            "notes": list(self.notes),
+        }
+
+
+def counted(tally: Counter[str]) -> list[str]:
+    """One note for each kind of event that occurred."""
+    return [f"{what}: {count:,}." for what, count in tally.items() if count]

@@ -1,0 +1,147 @@
+"""Simulated films: animals that roll and pause, seen by a camera with a shaky tracker."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim._inputs import limit_points, real, whole
+
+POLICIES = ("threshold", "timer", "random", "never")
+_STEPS_A_FRAME = 4
+_BATCH = 1024  # steps drawn at a time while waiting for the threshold
+
+
+@dataclass(frozen=True, kw_only=True)
+class Animal:
+    """How an animal moves, in any units of length and time.
+
+    `policy` ends a roll at the angle `threshold`, or after `mean_time` exactly ("timer") or on
+    average ("random"), or "never". `scatter` is the coefficient of variation of the threshold or
+    the timer from roll to roll, and `pause_scatter` that of the pause. If `resets` is false, a
+    stop leaves the heading as it was, and a threshold counts from the start of each roll.
+    """
+
+    policy: str = "threshold"
+    speed: float = 4.0
+    diffusivity: float = 0.05
+    threshold: float = 0.9
+    mean_time: float = 8.0
+    pause: float = 3.0
+    scatter: float = 0.0
+    pause_scatter: float = 0.0
+    resets: bool = True
+
+    def __post_init__(self) -> None:
+        if self.policy not in POLICIES:
+            raise ValueError(f"policy must be one of {', '.join(POLICIES)}; got {self.policy!r}")
+        for name in ("speed", "diffusivity", "threshold", "mean_time"):
+            object.__setattr__(self, name, real(name, getattr(self, name), exclusive=True))
+        for name, high in (("pause", math.inf), ("scatter", 1), ("pause_scatter", 2)):
+            object.__setattr__(self, name, real(name, getattr(self, name), 0, high))
+
+
+@dataclass(frozen=True)
+class Film:
+    """The tracker's `table` (columns t, x, y, id), and the truth that a tracker cannot see."""
+
+    table: dict[str, np.ndarray]
+    bearings: np.ndarray
+    stops: list[np.ndarray]
+    """For each track, the times at which its pauses began."""
+
+
+def _varied(mean: float, scatter: float, rng: np.random.Generator) -> float:
+    return mean * rng.gamma(scatter**-2, scatter**2) if scatter else mean
+
+
+def _until_threshold(
+    animal: Animal, step: float, longest: float, rng: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    limit, variance = _varied(animal.threshold, animal.scatter, rng), 2 * animal.diffusivity * step
+    parts = [np.zeros(1)]
+    while (len(parts) - 1) * _BATCH * step < longest:
+        path = parts[-1][-1] + np.cumsum(rng.normal(0, math.sqrt(variance), _BATCH))
+        room = np.maximum(limit - np.abs(np.r_[parts[-1][-1], path]), 0)
+        # A Brownian bridge can touch the threshold between two steps that are both inside it.
+        touched = rng.exponential(size=_BATCH) >= 2 * room[:-1] * room[1:] / variance
+        if touched.any():
+            last = int(touched.argmax())
+            angles = np.concatenate([*parts, path[:last], [math.copysign(limit, path[last])]])
+            return angles, (len(angles) - 1.5) * step
+        parts.append(path)
+    angles = np.concatenate(parts)
+    return angles, (len(angles) - 1) * step
+
+
+def _roll(
+    animal: Animal, step: float, longest: float, rng: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """The change of heading at evenly spaced times through one roll, and the roll's duration."""
+    if animal.policy == "threshold":
+        return _until_threshold(animal, step, longest, rng)
+    scatter = 1.0 if animal.policy == "random" else animal.scatter
+    wait = math.inf if animal.policy == "never" else _varied(animal.mean_time, scatter, rng)
+    duration = min(wait, longest)
+    steps = max(1, math.ceil(duration / step))
+    kicks = rng.normal(0, math.sqrt(2 * animal.diffusivity * duration / steps), steps)
+    return np.r_[0, np.cumsum(kicks)], duration
+
+
+def _track(
+    animal: Animal, frames: np.ndarray, start: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Positions x + iy at the times `frames` for the bearing 0, and the times of the stops."""
+    step = (frames[1] - frames[0]) / _STEPS_A_FRAME
+    now, place, heading = start, 0j, 0.0
+    times, places, stops = [], [], []
+    while now <= frames[-1]:
+        change, duration = _roll(animal, step, frames[-1] - now + step, rng)
+        midway = heading + (change[1:] + change[:-1]) / 2
+        strides = animal.speed * duration / len(midway) * np.exp(1j * midway)
+        times.append(now + np.linspace(0, duration, len(change)))
+        places.append(place + np.r_[0, np.cumsum(strides)])
+        stops.append(now + duration)
+        now += duration + _varied(animal.pause, animal.pause_scatter, rng)
+        place, heading = places[-1][-1], 0.0 if animal.resets else heading + change[-1]
+    seen = np.interp(frames, np.concatenate(times), np.concatenate(places))
+    return seen - seen[0], np.array([stop for stop in stops if 0 < stop < frames[-1]])
+
+
+def film(
+    *animals: Animal,
+    tracks: int = 20,
+    duration: float = 170.0,
+    fps: float = 25.0,
+    jitter: float = 0.05,
+    pixel: float = 0.0,
+    lead_in: float = 30.0,
+    seed: int = 0,
+) -> Film:
+    """Film `tracks` walks, each on a random bearing, taking the `animals` in turn.
+
+    Each coordinate gets an independent error of standard deviation `jitter`, and is then rounded
+    to a multiple of `pixel` (0 for none). An animal sets off on its bearing at a random time up
+    to `lead_in` before the camera starts.
+    """
+    if not animals or not all(isinstance(each, Animal) for each in animals):
+        raise TypeError(f"film needs at least one Animal; got {animals!r}")
+    tracks, fps = whole("tracks", tracks, 1), real("fps", fps, exclusive=True)
+    duration, lead_in = real("duration", duration, 2 / fps), real("lead_in", lead_in)
+    jitter, pixel = real("jitter", jitter), real("pixel", pixel)
+    remedy = "use fewer tracks, or a smaller duration or fps"
+    limit_points(_STEPS_A_FRAME * tracks * duration * fps, remedy)
+    limit_points(_STEPS_A_FRAME * (duration + lead_in) * fps, "use a smaller lead_in")
+    rng = np.random.default_rng(whole("seed", seed, 0))
+    frames = np.arange(round(duration * fps)) / fps
+    bearings = rng.uniform(-math.pi, math.pi, tracks)
+    paths, stops = [], []
+    for number, bearing in enumerate(bearings):
+        path, times = _track(animals[number % len(animals)], frames, -rng.uniform(0, lead_in), rng)
+        paths.append(path * np.exp(1j * bearing))
+        stops.append(times)
+    true = np.concatenate(paths)
+    seen = np.array([true.real, true.imag]) + rng.normal(0, jitter, (2, len(true)))
+    x, y = pixel * np.round(seen / pixel) if pixel else seen
+    ids = np.repeat(np.arange(1, tracks + 1), len(frames))
+    return Film({"t": np.tile(frames, tracks), "x": x, "y": y, "id": ids}, bearings, stops)
