@@ -16,6 +16,7 @@ from scipy.optimize import minimize_scalar
 import sim
 from benchmarks.baselines import numba_loop, python_loop, tuned_python_loop
 from derivations import ideal
+from sim.driver import default_threads
 
 DT = 0.01  # the step of the paper's simulations
 TARGET_ERROR = 1e-3
@@ -146,7 +147,7 @@ def solvers() -> None:
 
 
 if __name__ == "__main__":
-    print(f"{get_host_cpu_name()}, {numba.get_num_threads()} cores, {platform.system()}, ", end="")
+    print(f"{get_host_cpu_name()}, {default_threads()} cores, {platform.system()}, ", end="")
     print(f"Python {platform.python_version()}, numba {numba.__version__}")
     time_to_accuracy(step_costs())
     solvers()

@@ -18,6 +18,7 @@ from derivations import (
     symbols,
     two_mode,
 )
+from derivations._threads import guard_package
 
 __all__ = [
     "bellman",
@@ -37,3 +38,5 @@ __all__ = [
     "symbols",
     "two_mode",
 ]
+
+guard_package(__name__)

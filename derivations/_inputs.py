@@ -27,7 +27,7 @@ def _from_mpf(value: mp.mpf) -> sp.Expr:
         return _from_decimal(Decimal(float(value)))
     if value and abs(mp.mag(value)) > 7 * MAX_EXPONENT:
         raise OverflowError
-    return sp.Rational(*mp.libmp.to_rational(value._mpf_))
+    return sp.Rational(*map(int, mp.libmp.to_rational(value._mpf_)))  # not gmpy2's integers
 
 
 def _convert(value: Any) -> sp.Expr:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.elementary import f32, inlined
+from sim.elementary import choose, f32, inlined
 from sim.streams import spare_normal, uniform
 
 SCHEMES = ("exact", "bridge", "euler")
@@ -16,9 +16,8 @@ NEVER = 2.0  # a fraction of the step that lies beyond its end
 @inlined
 def gaps(before: Any, after: Any, limit_before: Any, limit_after: Any) -> tuple[Any, Any]:
     """Distances of a step's two ends from the nearer barrier; negative beyond it."""
-    if before + after < 0:
-        return limit_before + before, limit_after + after
-    return limit_before - before, limit_after - after
+    left = before + after < 0
+    return limit_before - choose(left, -before, before), limit_after - choose(left, -after, after)
 
 
 @inlined
@@ -40,11 +39,18 @@ def crossing_fraction(
     """
     if near <= 0:
         return 0.0
-    if far > 0:
-        exponent = near * far / spread
-        # No chance is below 2**-32, so the second test only saves the exponential.
-        if scheme == EULER or exponent > 23 or chance >= math.exp(-exponent):
-            return NEVER
+    product = near * far
+    # No chance is below 2**-32, so this test only saves time.
+    if product > 23 * spread or (scheme == EULER and far > 0):
+        return NEVER
+    exponent = product / spread
+    # Most touches are settled without the exponential, since (1 - x/8)**8 <= exp(-x).
+    least = 1 - exponent / 8
+    least *= least
+    least *= least
+    touched = (far <= 0) | ((exponent < 8) & (chance < 0.999999 * least * least))
+    if not touched and chance >= math.exp(-exponent):
+        return NEVER
     if scheme != EXACT:
         return 1.0
     # Time before the touch over time after it is inverse Gaussian. This is the sampler of
@@ -52,6 +58,5 @@ def crossing_fraction(
     ratio = abs(far) / near
     q = np.float64(spare_normal(block)) ** 2 * spread / (near * near)
     odds = ratio + q + math.sqrt(q * (q + 2 * ratio))
-    if uniform(block, lane) * (odds + ratio) > odds:
-        odds = ratio * ratio / odds
+    odds = choose(uniform(block, lane) * (odds + ratio) > odds, ratio * ratio / odds, odds)
     return 1 / (1 + odds)

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.np.ufunc import parallel
 
 from sim._inputs import AccuracyWarning, real, whole
 from sim.crossing import SCHEMES
@@ -43,6 +44,11 @@ def checked_dt(model: Model, dt: float | None, refine: float = 1) -> float:
     if step > coarsest:
         warnings.warn(f"{advice}, or the result may be biased", AccuracyWarning, stacklevel=4)
     return step
+
+
+def default_threads() -> int:
+    """numba's thread count. Asking numba would start a threading layer that we do not use."""
+    return numba.get_num_threads() if parallel._is_initialized else numba.config.NUMBA_NUM_THREADS
 
 
 @cache
@@ -73,9 +79,7 @@ class Job:
         if scheme not in SCHEMES:
             raise ValueError(f"scheme must be one of {', '.join(SCHEMES)}; got {scheme!r}")
         self.seed = whole("seed", seed, 0)
-        self.threads = whole(
-            "threads", numba.get_num_threads() if threads is None else threads, 1, 4096
-        )
+        self.threads = whole("threads", default_threads() if threads is None else threads, 1, 4096)
         self.rules = rules or model.kernel_rules()
         self.fields, self.table = _numeric_fields(model), model.threshold_table()
         self.settings = Settings(
@@ -87,7 +91,9 @@ class Job:
         )
         self.staggered = model.keeps_phase
         self.kernel = kernel_for(self.rules)
+        self.entry_point: Any = None
         self.stopped = threading.Event()
+        self.is_abandoned: Callable[[], bool] = lambda: False
         self.slice_steps = 16  # doubles until a call takes about _SLICE_SECONDS
         self.steps_done: dict[int, int] = {}
 
@@ -109,6 +115,8 @@ class Job:
                         future.result()
                     if not pending:
                         return [future.result() for future in futures]
+                    if self.is_abandoned():
+                        raise CancelledError
                     bar.show(sum(self.steps_done.values()) * LANES)
             finally:
                 self.stopped.set()
@@ -144,15 +152,11 @@ class Walkers:
             if job.stopped.is_set():
                 raise CancelledError
             now, started = min(steps, job.slice_steps), time.perf_counter()
-            job.kernel(
-                self._blocks,
-                self._flags,
-                now,
-                job.settings,
-                job.fields,
-                job.table,
-                self.reset_times,
-            )
+            arguments = (self._blocks, self._flags, now, job.settings, job.fields, job.table)
+            if job.entry_point is None:  # numba would work out these types again at every call
+                kinds = tuple(map(numba.typeof, (*arguments, self.reset_times)))
+                job.entry_point = job.kernel.compile(kinds)
+            job.entry_point(*arguments, self.reset_times)
             if now == job.slice_steps and time.perf_counter() - started < _SLICE_SECONDS / 2:
                 job.slice_steps = 2 * now
             job.steps_done[self.index] = int(self.state["step"])

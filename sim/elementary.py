@@ -49,6 +49,18 @@ def trailing_zeros(typing_context: Any, word: Any = None) -> Any:
     return types.int64(types.uint64), generate
 
 
+@intrinsic
+def choose(typing_context: Any, condition: Any = None, one: Any = None, other: Any = None) -> Any:
+    """``one if condition else other`` with no jump, for conditions that are coin tosses."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return one(types.boolean, one, one), generate
+
+
 @inlined
 def log(x: Any) -> Any:
     """Natural logarithm of a positive normal float32, to a relative error of 3e-7."""

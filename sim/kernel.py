@@ -2,20 +2,19 @@
 
 A block of walkers moves in lock-step through branch-free passes that LLVM vectorises. The few
 that may have met a threshold or an alarm are then settled one at a time.
-
-Kernels are not cached on disk: numba's cache misses edits to the functions that they inline.
 """
 
 import math
 import threading
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 
 from sim import elementary
+from sim._snapshot import Digest, snapshot
+from sim._store import KernelStore
 from sim.crossing import NEVER, crossing_fraction, gaps, may_have_crossed
 from sim.elementary import f32, inlined, trailing_zeros, wrap
 from sim.streams import LANES, fill_normals, spare_normal, uniform
@@ -115,6 +114,16 @@ def step_size(diffusivity: Any, dt: Any) -> Any:
     return f32(math.sqrt(2 * diffusivity * dt))
 
 
+@inlined
+def _gather(flags: Any, word: int) -> Any:
+    """One bit for each of 64 lanes. `flags` is `suspect`, read eight lanes at a time."""
+    bits = np.uint64(0)
+    for byte in range(8):  # the product lines up the low bits of the eight bytes
+        packed = (flags[8 * word + byte] * np.uint64(0x0102040810204080)) >> np.uint64(56)
+        bits |= packed << np.uint64(8 * byte)
+    return bits
+
+
 def _specialise_settling(rules: Rules) -> Any:
     """Compile the scalar path: find each reset inside a step, and walk on from it."""
     has_threshold, has_alarm = rules.watched is not None, rules.wait is not None
@@ -165,8 +174,7 @@ def _specialise_settling(rules: Rules) -> Any:
     return settle
 
 
-@lru_cache(maxsize=64)
-def _specialise(rules: Rules) -> Any:
+def _specialise(rules: Rules, name: str) -> Any:
     two_angles, has_side = rules.angles == 2, rules.side is not None
     has_threshold, has_alarm = rules.watched is not None, rules.wait is not None
     wraps_second = not rules.resets_second
@@ -175,8 +183,6 @@ def _specialise(rules: Rules) -> Any:
     shortfall, side = inlined(rules.shortfall), inlined(rules.side or _zero)
     settle = _specialise_settling(rules)
 
-    # _nrt=False: nothing is allocated here, and reference counts would be shared by threads.
-    @njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
     def advance(
         blocks: Any, flags: Any, steps: int, settings: Any, model: Any, table: Any, log: Any
     ) -> None:
@@ -216,10 +222,10 @@ def _specialise(rules: Rules) -> Any:
                 block.suspect[lane] = suspect
 
             if has_threshold or has_alarm:
-                for word in range(LANES // 8):  # `flags` is `suspect`, eight lanes to a word
-                    bits = flags[word]
+                for word in range(LANES // 64):
+                    bits = _gather(flags, word)
                     while bits:
-                        lane = 8 * word + (trailing_zeros(bits) >> 3)
+                        lane = 64 * word + trailing_zeros(bits)
                         settle(block, lane, settings, model, table, log)
                         bits &= bits - np.uint64(1)
 
@@ -245,13 +251,26 @@ def _specialise(rules: Rules) -> Any:
             block.current[0, lane] = 1.0 - shortfall(direction, model)
             block.current[1, lane] = side(direction, model)
 
-    return advance
+    advance.__qualname__ = name  # the linker knows functions by name
+    # _nrt=False: nothing is allocated here, and reference counts would be shared by threads.
+    return njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(advance)
 
 
 _SPECIALISING = threading.Lock()
+_KERNELS: dict[str, tuple[Any, Digest]] = {}
 
 
 def kernel_for(rules: Rules) -> Any:
-    """The stepping loop for these rules. It compiles on its first call."""
+    """The stepping loop for these rules, with the values that they read now.
+
+    Its first call compiles it, or loads it from the machine's cache.
+    """
     with _SPECIALISING:
-        return _specialise(rules)
+        rules = Rules(*map(snapshot, rules))
+        digest = Digest(_specialise, rules)
+        if digest.text not in _KERNELS:
+            kernel = _specialise(rules, f"advance_{digest.text[:24]}")
+            if digest.portable:
+                kernel._cache = KernelStore(digest.text)
+            _KERNELS[digest.text] = kernel, digest
+        return _KERNELS[digest.text][0]

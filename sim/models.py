@@ -6,14 +6,12 @@ Units are ``D = v0 = 1``. A policy is an input here; no optimum is known to this
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
-from numba import njit
-from numba.core.errors import NumbaError
 
 from sim import elementary
+from sim._functions import compiled_function
 from sim._inputs import real
 from sim.elementary import f32, inlined, turns, wrap
 from sim.kernel import Rules, both_angles
@@ -124,17 +122,8 @@ class Threshold(Model):
         return _FORGETTING * (self._crossing_time() * (2 / math.pi) ** 2 if self.resets() else 1)
 
 
-@lru_cache(maxsize=64)
 def _rules_with_reward(reward: Callable[[float], float]) -> Rules:
-    try:
-        compiled = njit("float64(float64)")(getattr(reward, "py_func", reward))
-    except (NumbaError, TypeError) as error:
-        raise TypeError(
-            "reward must be a Python function of one float that numba can compile, "
-            f"such as sympy.lambdify(theta, expression, 'math'); got {reward!r}"
-        ) from error
-    if not all(math.isfinite(compiled(angle)) for angle in np.linspace(-math.pi, math.pi, 257)):
-        raise ValueError("reward must be finite on [-pi, pi]")
+    compiled = compiled_function("reward", reward)
     return Rules(shortfall=lambda heading, model: 1 - compiled(np.float64(wrap(heading))))
 
 

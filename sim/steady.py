@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from sim._executors import results_of
 from sim._inputs import AccuracyWarning, limit_steps, real, whole
 from sim.driver import Job, Walkers, checked_dt
 from sim.estimators import Estimate, mean, time_per_event
@@ -66,14 +67,22 @@ def _plan(model: Model, duration: float, dt: float | None) -> _Plan:
     return _Plan(model, dt, blocks, burn_in, each)
 
 
-def _execute(plan: _Plan, seed: int, threads: int | None, scheme: str, progress: bool) -> Run:
+def _execute(
+    plan: _Plan,
+    seed: int,
+    threads: int | None,
+    scheme: str = "exact",
+    is_abandoned: Callable[[], bool] | None = None,
+) -> Run:
     def measure(walkers: Walkers) -> np.ndarray:
         walkers.burn_in(plan.burn_in_steps)
         walkers.advance(plan.measured_steps)
         return np.vstack([walkers.state["total"], walkers.state["resets"]])
 
     job = Job(plan.model, plan.dt, seed, threads, scheme)
-    tallies = job.run(measure, plan.blocks, plan.burn_in_steps + plan.measured_steps, progress)
+    job.is_abandoned = is_abandoned or job.is_abandoned
+    steps = plan.burn_in_steps + plan.measured_steps
+    tallies = job.run(measure, plan.blocks, steps, progress=is_abandoned is None)
     reward, side, resets = np.hstack(tallies)
     time, cost = plan.measured_steps * plan.dt, getattr(plan.model, "z", 0.0)
     return Run(
@@ -88,6 +97,13 @@ def _execute(plan: _Plan, seed: int, threads: int | None, scheme: str, progress:
         walkers=reward.size,
         seed=job.seed,
     )
+
+
+def _execute_elsewhere(
+    plan: _Plan, seed: int, threads: int, is_abandoned: Callable[[], bool]
+) -> Run:
+    """The model stays behind: its functions may not survive the journey back."""
+    return replace(_execute(plan, seed, threads, is_abandoned=is_abandoned), model=Model())
 
 
 def _warn_if_short(run: Run) -> Run:
@@ -121,7 +137,7 @@ def simulate(
     Two biased values of `scheme` exist for teaching: ``"euler"`` tests the threshold only at the
     ends of steps, and ``"bridge"`` finds every crossing but resets at the end of the step.
     """
-    return _warn_if_short(_execute(_plan(model, duration, dt), seed, threads, scheme, True))
+    return _warn_if_short(_execute(_plan(model, duration, dt), seed, threads, scheme))
 
 
 def sweep(
@@ -152,19 +168,14 @@ def sweep(
     plans = [_plan(*pair, dt) for pair in zip(models, durations, strict=True)]
     seeds = np.random.SeedSequence(whole("seed", seed, 0)).generate_state(len(plans), np.uint64)
     tasks = list(zip(plans, seeds.tolist(), strict=True))
-    futures, runs = [], []
-    with closing(Progress(len(plans), "models")) as bar:
-        try:
-            if executor is not None:
-                each = 1 if threads is None else threads
-                futures = [executor.submit(_execute, *task, each, "exact", False) for task in tasks]
-            for index, task in enumerate(tasks):
-                run = (
-                    futures[index].result() if futures else _execute(*task, threads, "exact", True)
-                )
-                runs.append(_warn_if_short(replace(run, model=task[0].model)))  # not a copy
-                bar.show(len(runs))
-        finally:
-            for future in futures:
-                future.cancel()
+    if executor is None:
+        results = (_execute(*task, threads) for task in tasks)
+    else:
+        each = 1 if threads is None else threads
+        results = results_of(executor, _execute_elsewhere, [(*task, each) for task in tasks])
+    runs = []
+    with closing(Progress(len(plans), "models")) as bar, closing(results):
+        for model, run in zip(models, results, strict=True):
+            runs.append(_warn_if_short(replace(run, model=model)))
+            bar.show(len(runs))
     return runs

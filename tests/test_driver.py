@@ -2,22 +2,25 @@
 
 import _thread
 import io
+import math
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import threading
 import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import nbformat
 import numpy as np
 import pytest
-from dask.distributed import Client, LocalCluster
+import sympy as sp
 from jupyter_client.manager import start_new_kernel
 from nbclient import NotebookClient
 
 import sim
+from derivations.symbols import theta
 from sim import progress
 
 WALKER = sim.Ideal(1, 2.4587)
@@ -45,14 +48,22 @@ def test_sweeps_match_on_any_executor():
     assert serial[2] == sim.simulate(models[2], 1e4, seed=serial[2].seed)
     with ThreadPoolExecutor(2) as pool:
         assert sim.sweep(models, [1e5, 1e5, 1e4], seed=5, executor=pool) == serial
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "n_workers": 2,
-        "threads_per_worker": 1,
-    }
-    with LocalCluster(**local) as cluster, Client(cluster) as client:
-        assert sim.sweep(models, [1e5, 1e5, 1e4], seed=5, executor=client.get_executor()) == serial
+
+
+def test_a_process_pool_takes_any_reward():
+    rewards = [sp.lambdify(theta, sp.cos(2 * theta), "math"), lambda x: math.cos(2 * x)]
+    models = [sim.Ideal(0.1, 1, reward) for reward in rewards]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert sim.sweep(models, 1e4, executor=pool) == sim.sweep(models, 1e4)
+
+
+def test_no_threading_layer_is_started():
+    code = (
+        "import sim; sim.simulate(sim.Ideal(1, 2.4587), 1e4);"
+        "from numba.np.ufunc import parallel; assert not parallel._is_initialized;"
+        "import numba; numba.set_num_threads(1); assert sim.driver.default_threads() == 1"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_memory_does_not_grow_with_duration():
@@ -107,7 +118,13 @@ def test_limits_are_enforced_at_once(request_too_much):
         request_too_much()
 
 
-def test_ctrl_c_stops_every_thread(request):
+def sweep_on_threads():
+    with ThreadPoolExecutor(2) as pool:
+        sim.sweep([WALKER] * 3, 1e11, executor=pool)
+
+
+@pytest.mark.parametrize("hours_of_work", [lambda: sim.simulate(WALKER, 1e11), sweep_on_threads])
+def test_ctrl_c_stops_every_thread(hours_of_work, request):
     # A shell that starts tests in the background tells them to ignore Ctrl-C.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
@@ -116,7 +133,7 @@ def test_ctrl_c_stops_every_thread(request):
     timer = threading.Timer(0.3, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
-        sim.simulate(WALKER, 1e11)  # an hour's work
+        hours_of_work()
     timer.join()
     assert {thread for thread in threading.enumerate() if not thread.daemon} <= before
 
