@@ -175,6 +175,7 @@ def test_files_are_brought_to_one_unit_and_counted_once(tmp_path):
         ("t,x,y\n" + "1,2 cm,3\n" * 9, {}, "'x' holds '2 cm'"),
         (deeplabcut(), {"fps": 25}, "'head', 'ball' with --bodypart"),
         (deeplabcut(), {"bodypart": "ball"}, "--fps"),
+        (deeplabcut().replace("individuals", "who"), {"fps": 25}, "appears twice"),
     ],
 )
 def test_a_doubtful_file_is_named_with_the_cause_and_the_flag(read, text, options, message):

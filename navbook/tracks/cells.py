@@ -45,14 +45,15 @@ def parse(column: pd.Series, decimal: str | None) -> tuple[np.ndarray, pd.Series
         return column.dt.total_seconds().to_numpy(float), column[:0], True
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(float, na_value=np.nan), column[:0], False
-    text = column.astype("string").fillna("").str.strip(" \t\xa0\u200b'\"").str.replace("−", "-")
+    text = column.astype("string").fillna("").str.normalize("NFKC")
+    text = text.str.strip(" \t\u200b'\"").str.replace("−", "-")
     blank = text.str.lower().isin(_MISSING)
     sample = text[~blank][:200]
     clock = bool(len(sample)) and bool(sample.str.fullmatch(f"{_CLOCK}|{_DATE}").mean() > 0.5)
     if clock:
         values = _clock_seconds(text)
     else:
-        digits = text.str.replace(r"(?<=\d)[ \xa0\u202f'’](?=\d{3})", "", regex=True)
+        digits = text.str.replace(r"(?<=\d)[ '’](?=\d{3})", "", regex=True)
         decimal = decimal or decimal_mark(digits)
         if decimal is None and (doubtful := digits.str.fullmatch(_GROUPED["."])).any():
             raise BookError(

@@ -44,25 +44,48 @@ def _in_order(track: Track, tally: Counter[str]) -> tuple[np.ndarray, np.ndarray
     return times[keep], positions[keep]
 
 
+def _running_median(positions: np.ndarray) -> np.ndarray:
+    x, y = (median_filter(part, 9, mode="nearest") for part in (positions.real, positions.imag))
+    return x + 1j * y
+
+
+def _spikes(times: np.ndarray, positions: np.ndarray, noise: float, speed: float) -> np.ndarray:
+    """Single points that lie too far from the line between their neighbours."""
+    span = times[2:] - times[:-2]
+    share = (times[1:-1] - times[:-2]) / span
+    off = np.abs(positions[1:-1] - (1 - share) * positions[:-2] - share * positions[2:])
+    peaks = (off >= np.r_[0, off[:-1]]) & (off >= np.r_[off[1:], 0])
+    return np.r_[False, peaks & (off > np.hypot(6 * noise, 0.4 * speed * span)), False]
+
+
 def _without_jumps(
     times: np.ndarray, positions: np.ndarray, step: float, tally: Counter[str]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Drop brief excursions. Also tell which of the remaining moves no animal could have made."""
+    """Drop what a tracker got wrong. Also tell which remaining moves no animal could have made."""
+    count, steady = len(times), _running_median(positions)
+    speeds = np.abs(np.diff(steady)) / np.maximum(np.diff(times), step)
+    fast = np.quantile(median_filter(speeds, 15, mode="mirror"), 0.98)
     noise = jitter(positions)
-    strides = np.abs(np.diff(positions)) / np.maximum(np.diff(times) / step, 1)
-    fast = np.quantile(median_filter(strides, 15, mode="mirror"), 0.98)
 
-    def too_far(times: np.ndarray, positions: np.ndarray) -> np.ndarray:
-        return np.abs(np.diff(positions)) > fast * (2 + np.diff(times) / step) + 6 * noise
+    def drop(wrong: np.ndarray) -> None:
+        nonlocal times, positions
+        if (~wrong).sum() >= 3:
+            times, positions = times[~wrong], positions[~wrong]
 
-    runs = np.r_[0, np.cumsum(too_far(times, positions))]
-    keep = np.bincount(runs)[runs] > _LONGEST_EXCURSION
-    share = (times[1:-1] - times[:-2]) / (times[2:] - times[:-2])
-    off = np.abs(positions[1:-1] - (1 - share) * positions[:-2] - share * positions[2:])
-    peaks = (off >= np.r_[0, off[:-1]]) & (off >= np.r_[off[1:], 0])
-    keep[1:-1] &= ~(peaks & (off > 6 * noise + fast * (times[2:] - times[:-2]) / (3 * step)))
-    tally["Points left out as tracking jumps"] += int((~keep).sum())
-    return times[keep], positions[keep], too_far(times[keep], positions[keep])
+    def too_far() -> np.ndarray:
+        return np.abs(np.diff(positions)) > fast * (2 * step + np.diff(times)) + 6 * noise
+
+    drop(np.abs(positions - steady) > 4 * fast * step + 6 * noise)
+    noise = jitter(positions)
+    # A tracker that loses the animal may repeat its last position, and then catch up.
+    repeats = np.r_[False, np.diff(positions) == 0]
+    spells = np.cumsum(~repeats)
+    drop(repeats & np.isin(spells, spells[:-1][too_far()]))
+    runs = np.r_[0, np.cumsum(too_far())]
+    drop(np.bincount(runs)[runs] <= _LONGEST_EXCURSION)
+    drop(_spikes(times, positions, noise, fast))
+    tally["Points left out as tracking jumps"] += count - len(times)
+    return times, positions, too_far()
 
 
 def _evenly(times: np.ndarray, positions: np.ndarray, step: float) -> Stretch:
@@ -87,7 +110,7 @@ def stretches(track: Track, tally: Counter[str]) -> list[Stretch]:
     tally["Tracks resampled because their times are uneven"] += bool(usual.std() > 0.02 * step)
     times, positions, jumps = _without_jumps(times, positions, step, tally)
     intervals = np.diff(times) / step
-    gaps = intervals > _LONGEST_BRIDGE
+    gaps = intervals > max(_LONGEST_BRIDGE, 3 * np.quantile(intervals, 0.9))
     tally["Short gaps bridged"] += int(((intervals > 1.6) & ~gaps & ~jumps).sum())
     tally["Long gaps, which count as neither rolling nor stopping"] += int(gaps.sum())
     tally["Lasting jumps, treated as gaps"] += int((jumps & ~gaps).sum())

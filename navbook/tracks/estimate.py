@@ -181,13 +181,17 @@ def _diffusivity(
 
 
 def _threshold(
-    errors: np.ndarray, rolls: _Rolls, diffusivity: Sample, groups: Groups
+    errors: np.ndarray, rolls: _Rolls, motion: measure.Motion, diffusivity: Sample, groups: Groups
 ) -> Interval | None:
     kept = np.isfinite(errors)
     count = groups.sum(rolls.group[kept])
     seen = groups.sum(rolls.group[kept], np.abs(errors[kept])) / count
     unit = _shortfall()(1.0, rolls.angles.chord[kept], rolls.angles.guard[kept]).mean()
-    short = unit * np.sqrt(diffusivity)
+    # Animals with a larger D stop more often, so D at the stops exceeds its mean over time.
+    frequency = np.bincount(rolls.walk, rolls.before_stop) / np.bincount(rolls.walk, rolls.duration)
+    time, diffusion = np.nan_to_num(frequency) @ motion.by_walk
+    excess = np.clip(diffusion / time / (motion.diffusion[0] / motion.time[0]), 1, 4)
+    short = unit * np.sqrt(excess * diffusivity)
     return groups.positive(seen + short, _DOUBT * short[0] / (seen[0] + short[0]))
 
 
@@ -291,7 +295,7 @@ def _estimate(recording: Recording, walks: list[Walk], notes: list[str], bar: Pr
     rest_doubt = 0.0 if rest is None else math.hypot(edge / rest[0], unseen)
     threshold = best_threshold = efficiency = None
     if diffusivity and resets and verdict == "threshold":
-        threshold = _threshold(errors, rolls, rate, groups)
+        threshold = _threshold(errors, rolls, motion, rate, groups)
     if diffusivity and resets and rest is not None and (rest > 0).all():
         best = pause.optimum_array(rate * rest)
         best_threshold = groups.positive(best.theta_a, math.hypot(doubt, rest_doubt, 0.02) / 4)
@@ -311,7 +315,9 @@ def _estimate(recording: Recording, walks: list[Walk], notes: list[str], bar: Pr
         )
     notes += _warnings(motion, coarse, rate, chord_share, unseen, stops, groups)
     if diffusivity is None:
-        notes.append("Warning: the rolls are too short, or the jitter too large, to measure D.")
+        notes.append(
+            "Warning: the rolls are too short, or too straight beside the jitter, to give D."
+        )
     stopping = np.isfinite(errors)
     starts = measure.wrapped(rolls.next_first - bearings[rolls.walk])
     uncorrected = float(plain[0]) if diffusivity else None

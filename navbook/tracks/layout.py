@@ -174,7 +174,11 @@ def _from_deeplabcut(rows: Rows, options: Options) -> Layout | None:
         # DeepLabCut files landmarks that belong to no animal under "single".
         if _plain(coord) in ("x", "y", "likelihood") and _cell(animals, i) != "single":
             own = columns.setdefault(_cell(parts, i), {}).setdefault(_cell(animals, i), {})
-            own[_plain(coord)] = i
+            if own.setdefault(_plain(coord), i) != i:
+                raise BookError(
+                    f"the body part {_cell(parts, i)!r} appears twice, with no row 'individuals' "
+                    "to tell the animals apart. Choose columns by position: --columns 1,2,3"
+                )
     fitting = [p for p in columns if not options.bodypart or _plain(p) == _plain(options.bodypart)]
     if len(fitting) != 1:
         cause = f"no body part {options.bodypart!r}" if options.bodypart else "several body parts"

@@ -93,6 +93,8 @@ class Motion:
     """The time covered by the starts of the windows."""
     diffusion: Sample
     """The sum of their estimates of D, each times the time that it stands for."""
+    by_walk: np.ndarray
+    """The same two sums, with a row for each walk."""
     sharp_turns: int
     stride_time: Sample
     strides: Sample
@@ -104,6 +106,7 @@ def motion(walks: list[Walk], chord: float, groups: Groups) -> Motion:
     pilot = [_turns(_chords(r, _span(r, chord)), _span(r, chord)) for r in _pilot(walks)]
     limit = _SHARP * _spread(np.concatenate(pilot))
     sums, sharp_turns = np.zeros((4, groups.count)), 0
+    by_walk = np.zeros((len(walks), 2))
     for w, walk in enumerate(walks):
         own = np.zeros((2, groups.count))
         turns_of = [_turns(_chords(r, _span(r, chord)), _span(r, chord)) for r in walk.rolls]
@@ -127,12 +130,13 @@ def motion(walks: list[Walk], chord: float, groups: Groups) -> Motion:
             one, two = turns[:-span], turns[span:]
             rate, _ = _from_turns()((one**2 + two**2) / 2, one * two, span * step)
             kept = np.isfinite(rate)
+            by_walk[w] += step * kept.sum(), step * rate[kept].sum()
             for row, values in enumerate((np.ones(len(rate)), rate)):
                 sums[row] += np.bincount(group[:-span][kept], values[kept], groups.count) * step
         sums[2] += own[0]
         sums[3] += np.sqrt(np.maximum(own[0] * own[1], 0))  # a mean of speeds, not of squares
     time, diffusion, stride_time, strides = map(groups.leave_out, sums)
-    return Motion(time, diffusion, sharp_turns, stride_time, strides)
+    return Motion(time, diffusion, by_walk, sharp_turns, stride_time, strides)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -33,6 +34,10 @@ def _too_much(what: str) -> BookError:
     )
 
 
+def _tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
 def _natural(name: str) -> tuple[list[tuple[int, str]], str]:
     parts = re.split(r"(\d+)", name.casefold())
     return [(len(p.lstrip("0")), p.lstrip("0")) if p.isdecimal() else (0, p) for p in parts], name
@@ -59,7 +64,7 @@ def _columns(
         tally["Rows of text left out"] += len(remarks)
         if layout.id is not None:
             codes, found = pd.factorize(chunk[layout.id][data], use_na_sentinel=False)
-            known = [names.setdefault(str(name).strip(), len(names)) for name in found]
+            known = [names.setdefault(_tidy(str(name)), len(names)) for name in found]
             parts.setdefault(-1, []).append(np.array(known, np.int32)[codes])
         rows += int(data.sum())
         for column, strange_cells in unreadable.items():
