@@ -43,3 +43,18 @@ class PauseOptimum(Generic[Value]):
     speed: Value
     mean_time: Value
     stopped_fraction: Value
+
+
+@dataclass(frozen=True)
+class GeneralOptimum(Generic[Value]):
+    """The best two thresholds and landing angle, their speed, and the mean time between resets.
+
+    Where control does not pay, the thresholds and `mean_time` are infinite, `aim` is 0, and `speed`
+    is the mean reward of a walker that never resets.
+    """
+
+    lower: Value
+    upper: Value
+    aim: Value
+    speed: Value
+    mean_time: Value

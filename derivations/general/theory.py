@@ -1,0 +1,131 @@
+"""The cycle and its optimum for any reward f and turning rate b, with both left unspecified.
+
+The heading obeys ``d theta = b dt + sqrt(2) dW``. It lands at `aim`, and is reset on reaching
+`lower` or `upper`.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+
+from derivations.symbols import theta, v, z
+
+lower, upper, aim = sp.symbols("theta_- theta_+ theta_0", real=True)
+tilt = sp.Symbol("c", real=True)
+f, b = sp.Function("f"), sp.Function("b")
+B, S, M_f, M_1, U_f, U_1 = map(sp.Function, ["B", "S", "M_f", "M_1", "U_f", "U_1"])
+
+SLOPES = {
+    B: b(theta),
+    S: sp.exp(-B(theta)),
+    M_f: sp.exp(B(theta)) * f(theta),
+    M_1: sp.exp(B(theta)),
+    U_f: sp.exp(-B(theta)) * M_f(theta),
+    U_1: sp.exp(-B(theta)) * M_1(theta),
+}
+"""Names for six integrals: each is the integral of its entry, from 0 to theta."""
+
+
+def slope(expression: sp.Expr, x: sp.Symbol = theta) -> sp.Expr:
+    """The derivative with respect to `x`, with those of the named integrals written out."""
+    known = {name(x).diff(x): entry.subs(theta, x) for name, entry in SLOPES.items()}
+    return expression.diff(x).subs(known)
+
+
+def _named(expression: sp.Expr) -> sp.Expr:
+    """Replace each indefinite integral by its name, innermost first."""
+    names = {entry: name(theta) for name, entry in SLOPES.items()}
+
+    def integrate(integrand: sp.Expr, *_: sp.Tuple) -> sp.Expr:
+        terms = (x.as_independent(theta) for x in sp.Add.make_args(sp.expand(integrand)))
+        return sp.Add(*(constant * names[entry] for constant, entry in terms))
+
+    return expression.replace(sp.Integral, integrate)
+
+
+@cache
+def general_solution(rate: sp.Expr) -> sp.Expr:
+    """Solve ``u'' + b u' = -rate``, up to an added constant; `tilt` is the other one.
+
+    `rate` is a combination of f(theta) and 1.
+    """
+    gradient = sp.Function("w")(theta)
+    equation = gradient.diff(theta) + b(theta) * gradient + rate
+    solved = sp.dsolve(equation, gradient, hint="1st_linear_Integral").rhs
+    return _named(sp.Integral(_named(solved).subs(sp.Symbol("C1"), tilt), theta))
+
+
+@dataclass(frozen=True)
+class Theory:
+    """A cycle from `aim` to either threshold."""
+
+    reward: sp.Expr
+    duration: sp.Expr
+    speed: sp.Expr
+    surplus: sp.Expr
+    """The mean integral of f - v still to come from the heading theta, plus a constant."""
+    level_tilt: sp.Expr
+    """The `tilt` that makes the surplus the same at both thresholds."""
+    condition: sp.Expr
+    """The surplus's slope times exp(B). It vanishes at each angle that is chosen optimally."""
+
+
+@cache
+def derive() -> Theory:
+    """Solve the backward equation between the thresholds."""
+
+    def level(solution: sp.Expr) -> sp.Expr:
+        step = solution.subs(theta, upper) - solution.subs(theta, lower)
+        return -step.subs(tilt, 0) / step.diff(tilt)  # the step is linear in the tilt
+
+    def accumulated(rate: sp.Expr) -> sp.Expr:
+        solution = general_solution(rate)
+        total = solution.subs(theta, aim) - solution.subs(theta, lower)
+        return sp.collect(total, tilt).subs(tilt, level(solution))
+
+    reward, duration = accumulated(f(theta)), accumulated(sp.S.One)
+    surplus = general_solution(f(theta)) - v * general_solution(sp.S.One).subs(tilt, 0)
+    condition = sp.expand(slope(surplus) * sp.exp(B(theta)))
+    return Theory(reward, duration, (reward - z) / duration, surplus, level(surplus), condition)
+
+
+@cache
+def sensitivity(x: sp.Symbol) -> sp.Expr:
+    """How ``R - v T`` changes with the angle `x`, as a multiple of the condition there."""
+    theory = derive()
+    condition = theory.condition.subs(theta, x).subs(tilt, theory.level_tilt)
+    return sp.factor(slope(theory.reward - v * theory.duration, x) / condition)
+
+
+@cache
+def never_reset() -> dict[sp.Symbol, sp.Expr]:
+    """The v and `tilt` that join the surplus smoothly round the circle from `lower` to `upper`.
+
+    That v is the mean reward of a walker that never resets.
+    """
+    surplus = derive().surplus
+    joins = [x.subs(theta, upper) - x.subs(theta, lower) for x in (surplus, slope(surplus))]
+    matrix, right = sp.linear_eq_to_matrix(joins, [v, tilt])
+    (first, second), (third, fourth) = matrix.tolist()
+    inverse = sp.Matrix([[fourth, -second], [-third, first]]) / (first * fourth - second * third)
+    return dict(zip([v, tilt], inverse * right, strict=True))
+
+
+@cache
+def steady_turning(expression: sp.Expr, reward: sp.Expr, rate: sp.Expr) -> sp.Expr:
+    """`expression` with the integrals done, for a constant turning `rate` other than 0.
+
+    SymPy can do them when `reward` is a sum of powers, sines and cosines.
+    """
+    return expression.subs(_integrals(reward, rate)).doit()
+
+
+@cache
+def _integrals(reward: sp.Expr, rate: sp.Expr) -> dict[sp.FunctionClass, sp.Lambda]:
+    known = {f: sp.Lambda(theta, reward), b: sp.Lambda(theta, rate)}
+    for name, entry in SLOPES.items():
+        terms = sp.Add.make_args(sp.expand(entry.subs(known).doit()))
+        primitive = sp.Add(*(sp.integrate(term, theta, conds="none") for term in terms))
+        known[name] = sp.Lambda(theta, primitive - primitive.subs(theta, 0))
+    return known
