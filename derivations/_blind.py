@@ -1,6 +1,5 @@
 """What the two policies that never look at the heading share."""
 
-from dataclasses import astuple
 from functools import cache
 from typing import Any
 
@@ -10,7 +9,7 @@ import sympy as sp
 
 from derivations import bellman
 from derivations._inputs import digits, exact, floats
-from derivations.numerics import evaluate, fast, guard_digits, precise, settled
+from derivations.numerics import evaluate, fast, guard_digits, mend, precise, settled
 from derivations.renewal import Cycle
 from derivations.results import BlindOptimum
 from derivations.symbols import period, t, theta
@@ -55,8 +54,7 @@ def optimum_array(cycle: Cycle, best_period: sp.Expr, z: Any) -> BlindOptimum[np
     critical = float(_most_earned(cycle))
     table[z >= critical] = 0, np.inf
     doubtful = (z < 1e-4) | ((z > critical - 1e-4) & (z < critical))  # floats cancel at both ends
-    for index in map(tuple, np.argwhere(doubtful)):
-        table[index] = astuple(optimum(cycle, best_period, z[index], 15))
+    mend(table, doubtful, lambda x: optimum(cycle, best_period, x, 15), z)
     return BlindOptimum(*np.moveaxis(table, -1, 0))
 
 

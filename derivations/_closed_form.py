@@ -14,6 +14,9 @@ pickle.dump(function(*arguments), sys.stdout.buffer)
 """
 
 
+USE_GENERAL = "derivations.general.optimum(z, reward) solves this numerically."
+
+
 class NoClosedForm(ValueError):
     """SymPy found no usable formula for this reward."""
 
@@ -28,9 +31,11 @@ def within_time(seconds: float, what: str, function: Callable[..., Any], *argume
     except subprocess.TimeoutExpired:
         raise NoClosedForm(
             f"SymPy found no closed form for {what}. It ran for {seconds:g} s: raise timeout, or "
-            "write the reward as a sum of powers, sines and cosines of theta."
+            f"write the reward as a sum of powers, sines and cosines of theta. {USE_GENERAL}"
         ) from None
     if worker.returncode:
         cause = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise NoClosedForm(f"SymPy found no closed form for {what}. The cause: {cause}")
+        raise NoClosedForm(
+            f"SymPy found no closed form for {what}. The cause: {cause}. {USE_GENERAL}"
+        )
     return pickle.loads(worker.stdout)

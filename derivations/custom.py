@@ -1,4 +1,7 @@
-"""Your own model: the ideal navigator with any even reward in place of the cosine."""
+"""Closed forms for the ideal navigator with an even reward in place of the cosine.
+
+`derivations.general` gives numbers for any reward, including those that are refused here.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -9,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from derivations import bellman, series, symbols
-from derivations._closed_form import NoClosedForm, within_time
+from derivations._closed_form import USE_GENERAL, NoClosedForm, within_time
 from derivations._inputs import MAX_DPS, digits, exact, whole
 from derivations.numerics import evaluate, fast, precise, rising_root
 from derivations.renewal import Cycle, threshold_cycle
@@ -66,7 +69,8 @@ class Navigator:
         if self._rates.max() > self._rates[0] + self._tolerance:
             raise ThresholdNotOptimal(
                 f"reward peaks at theta = {_SCAN[self._rates.argmax()]:.3g}, not at 0, "
-                "so a reset to 0 does not restore the best heading."
+                f"so a reset to 0 does not restore the best heading. {USE_GENERAL} "
+                "With aim=True it chooses the landing angle too."
             )
         self._solution, cycle = within_time(
             self._timeout, f"the reward {self.reward}", _derive, self.reward
@@ -88,7 +92,8 @@ class Navigator:
             raise ValueError(f"reward must vary with theta; got {self.reward}")
         if np.abs(rates - mirrored).max() > 1e-9 * np.ptp(rates):
             raise ThresholdNotOptimal(
-                f"reward must be even in theta; {self.reward} needs two different thresholds."
+                f"reward must be even in theta; {self.reward} needs two different thresholds. "
+                + USE_GENERAL
             )
         return rates
 
@@ -105,7 +110,8 @@ class Navigator:
                 error = mp.inf
             if not error < 1e-7 * np.abs(self._rates).max():
                 raise NoClosedForm(
-                    f"SymPy's integral of {self.reward} does not hold on all of [0, pi]."
+                    f"SymPy's integral of {self.reward} does not hold on all of [0, pi]. "
+                    + USE_GENERAL
                 )
 
     @property
@@ -139,7 +145,7 @@ class Navigator:
         if np.any(np.diff(marginal[:last]) > self._tolerance):
             raise ThresholdNotOptimal(
                 f"reward {self.reward} recovers at large headings, so rolling on through a bad "
-                "stretch can pay and the threshold equation has competing roots."
+                f"stretch can pay and the threshold equation has competing roots. {USE_GENERAL}"
             )
         return last
 
@@ -160,10 +166,11 @@ class Navigator:
         worth_staying = (float(threshold) < _SCAN) & (self._rates > float(speed) + self._tolerance)
         if worth_staying.any():
             raise ThresholdNotOptimal(
-                f"A single threshold is not optimal {where}: "
+                f"A single threshold is not optimal from every heading {where}: "
                 f"beyond theta_a = {float(threshold):.3g}, "
                 f"the reward at theta = {_SCAN[worth_staying][-1]:.3g} beats the mean speed "
-                f"{float(speed):.3g}, so a walker there should not reset."
+                f"{float(speed):.3g}, so a walker placed there should not reset. "
+                f"One that starts from a reset never gets there. {USE_GENERAL}"
             )
 
     def critical_noise(self, *, dps: int = 30) -> mp.mpf:

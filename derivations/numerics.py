@@ -1,6 +1,7 @@
 """Evaluate derived expressions to a requested number of digits."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import astuple, is_dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -61,6 +62,17 @@ def evaluate(expression: sp.Expr, values: dict[sp.Symbol, sp.Expr], dps: int) ->
     """`expression` at exact `values`, to `dps` digits."""
     function, inputs = precise(expression, *values), list(values.values())
     return settled(lambda *x: [function(*x)], inputs, dps, guard_digits(inputs, power=8))[0]
+
+
+def mend(values: np.ndarray, doubtful: Any, exactly: Function, *inputs: np.ndarray) -> np.ndarray:
+    """Replace the `doubtful` floats in `values` by ``exactly(*inputs)``, entry by entry.
+
+    If `exactly` returns a dataclass, its fields fill the last axis.
+    """
+    for index in map(tuple, np.argwhere(doubtful)):
+        result = exactly(*(array[index] for array in inputs))
+        values[index] = astuple(result) if is_dataclass(result) else result  # type: ignore[arg-type]
+    return values
 
 
 def rising_root(function: Function, slope: Function, low: mp.mpf, high: mp.mpf) -> mp.mpf:

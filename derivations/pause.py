@@ -1,6 +1,6 @@
 """Pauses that take time: each stop lasts ``tau = D t_s`` and costs nothing else."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -14,6 +14,7 @@ from derivations.numerics import (
     evaluate,
     fast,
     guard_digits,
+    mend,
     precise,
     rising_root,
     rising_roots,
@@ -112,8 +113,8 @@ def optimum_array(tau: Any) -> PauseOptimum[np.ndarray]:
     tau, rise = floats("tau", tau), fast(_rising_condition()[0], *_ARGUMENTS)
     angle = rising_roots(lambda x: rise(x, tau), np.zeros(tau.shape), np.pi)
     table = np.stack([angle, *(fast(f, *_ARGUMENTS)(angle, tau) for f in _columns())], -1)
-    for index in map(tuple, np.argwhere((tau < _FLOAT_MARGIN) | ~np.isfinite(table).all(-1))):
-        table[index] = astuple(optimum(tau[index], dps=15))
+    doubtful = (tau < _FLOAT_MARGIN) | ~np.isfinite(table).all(-1)
+    mend(table, doubtful, lambda x: optimum(x, dps=15), tau)
     return PauseOptimum(*np.moveaxis(table, -1, 0))
 
 
@@ -122,9 +123,7 @@ def speed_array(theta_a: Any, tau: Any) -> np.ndarray:
     angle, tau = np.broadcast_arrays(floats("theta_a", theta_a, ends="(]"), floats("tau", tau))
     speeds = np.array(fast(derive().speed, *_ARGUMENTS)(angle, tau))
     progress = fast(ideal.cycle().reward, symbols.theta_a)(angle)
-    for index in map(tuple, np.argwhere(~(progress > _FLOAT_MARGIN))):
-        speeds[index] = speed(angle[index], tau[index], dps=15)
-    return speeds
+    return mend(speeds, ~(progress > _FLOAT_MARGIN), lambda *x: speed(*x, dps=15), angle, tau)
 
 
 def heading_density(theta: Any, theta_a: Any, tau: Any) -> np.ndarray:

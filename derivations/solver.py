@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, field
+from functools import partial
 from typing import Any
 
 import mpmath as mp
@@ -13,6 +14,7 @@ from derivations.numerics import (
     evaluate,
     fast,
     guard_digits,
+    mend,
     precise,
     rising_root,
     rising_roots,
@@ -109,9 +111,7 @@ class Solver:
         with np.errstate(all="ignore"):
             speeds = np.array((reward - z) / duration)
             doubtful = ~np.isfinite(speeds) | (np.abs(reward) < _FLOAT_MARGIN)
-        for index in map(tuple, np.argwhere(doubtful)):
-            speeds[index] = self.speed(control[index], z[index], 15)
-        return speeds
+        return mend(speeds, doubtful, partial(self.speed, dps=15), control, z)
 
     def optimum_array(self, z: Any) -> Optimum[np.ndarray]:
         z, critical = floats("z", z), float(self.critical_noise(15))
@@ -127,6 +127,5 @@ class Solver:
         hopeless = z > critical * (1 + _FLOAT_MARGIN)
         table[hopeless] = astuple(NO_CONTROL)
         doubtful = (z < _FLOAT_MARGIN) | (z > critical * (1 - _FLOAT_MARGIN)) | overflowed
-        for index in map(tuple, np.argwhere(doubtful & ~hopeless)):
-            table[index] = astuple(self.optimum(z[index], 15))
+        mend(table, doubtful & ~hopeless, partial(self.optimum, dps=15), z)
         return Optimum(*np.moveaxis(table, -1, 0))

@@ -1,6 +1,6 @@
 """Reorientation that takes time: past the threshold the walker slows to v1 and steers back."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -14,6 +14,7 @@ from derivations.numerics import (
     evaluate,
     fast,
     guard_digits,
+    mend,
     precise,
     rising_root,
     rising_roots,
@@ -112,8 +113,8 @@ def optimum_array(peclet: Any, v1: Any = 0) -> TwoModeOptimum[np.ndarray]:
         fast(f, *_ARGUMENTS)(angle, peclet, pace) for f in (state.speed, state.slow_fraction)
     ]
     table = np.stack([angle, *columns], -1)
-    for index in map(tuple, np.argwhere((peclet < 1e-4) | (peclet > 1e4) | (pace > 0.9999))):
-        table[index] = astuple(optimum(peclet[index], v1, dps=15))  # floats cancel out here
+    doubtful = (peclet < 1e-4) | (peclet > 1e4) | (pace > 0.9999)  # floats cancel out here
+    mend(table, doubtful, lambda x: optimum(x, v1, dps=15), peclet)
     return TwoModeOptimum(*np.moveaxis(table, -1, 0))
 
 

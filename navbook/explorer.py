@@ -31,6 +31,8 @@ class Entry:
     other: tuple[str, Sequence[float]] | None = None
     main: tuple[str, Sequence[float]] = ("noise z", NOISES)
     control: Callable[[Any], float] = lambda best: float(best.theta_a)
+    main_shapes_density: bool = False
+    """Whether the density takes the main value, in place of the other."""
 
 
 ENTRIES = {
@@ -56,12 +58,20 @@ ENTRIES = {
         sim.Imperfect,
         ("landing spread σ", (0.25, 0.5, 1, 1.5, 2, 3)),
     ),
+    "pause": Entry(
+        "Pauses that take time",
+        exact.pause,
+        lambda tau, theta_a: sim.Pause(theta_a, tau),
+        main=("pause τ", (0.01, 0.03, 0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 30)),
+        main_shapes_density=True,
+    ),
     "two_mode": Entry(
         "Slow reorientation",
         exact.two_mode,
         sim.TwoMode,
         ("slow speed v₁", (0, 0.25, 0.5, 0.75)),
         ("Péclet number Pe", (0.01, 0.03, 0.1, 0.3, 1, 2, 3, 5, 10, 20, 30)),
+        main_shapes_density=True,
     ),
 }
 
@@ -72,8 +82,8 @@ def _finite(value: Any) -> float | None:
 
 def _setting(entry: Entry, main: float, other: tuple[float, ...]) -> dict[str, Any]:
     best = entry.module.optimum(main, *other, dps=12)
-    control, two_mode = entry.control(best), entry.module is exact.two_mode
-    density = entry.module.heading_density(_ANGLES, control, *((main,) if two_mode else other))
+    control, shape = entry.control(best), (main,) if entry.main_shapes_density else other
+    density = entry.module.heading_density(_ANGLES, control, *shape)
     walker = entry.walker(main, control, *other)
     stride = math.ceil(_HORIZON / _PATH_POINTS / walker.default_dt())
     dt = _HORIZON / _PATH_POINTS / stride
@@ -84,6 +94,7 @@ def _setting(entry: Entry, main: float, other: tuple[float, ...]) -> dict[str, A
         "speed": float(best.speed),
         "mean_time": _finite(getattr(best, "mean_time", None)),
         "slow_fraction": _finite(getattr(best, "slow_fraction", None)),
+        "stopped_fraction": _finite(getattr(best, "stopped_fraction", None)),
         "density": np.round(np.maximum(density, 0), 3).tolist(),
         "x": np.round(x, 2).tolist(),
         "y": np.round(y, 2).tolist(),

@@ -88,8 +88,10 @@ class Job:
             model.watched_diffusivity(),
             model.is_unbounded(),
             SCHEMES.index(scheme),
+            model.pause(),
         )
         self.staggered = model.keeps_phase
+        self.round_time = model.pause() + model.typical_interval() if model.pause() else 0.0
         self.kernel = kernel_for(self.rules)
         self.entry_point: Any = None
         self.stopped = threading.Event()
@@ -164,9 +166,22 @@ class Walkers:
             if steps == 0:
                 return
 
+    def _now(self) -> float:
+        return self.state["step"] * self._job.settings.dt
+
+    def are_rolling(self) -> np.ndarray:
+        """Which walkers are not in a pause."""
+        return (self.state["last_reset"] <= self._now()) | (not self._job.rules.pauses)
+
     def burn_in(self, steps: int) -> None:
         """Reach the steady state, then clear the tallies."""
         if self._job.staggered:
             self.state["alarm"] *= 1 - self._random.random(LANES)
+        if self._job.round_time:  # long pauses would keep walkers in step for a very long time
+            delays = self._job.round_time * self._random.random(LANES)
+            self.state["last_reset"] = self._now() + delays
+            self.state["first"] = self._job.rules.landing(
+                self._random.random(LANES), self._job.fields
+            )
         self.advance(steps)
         self.state["total"], self.state["resets"] = 0, 0

@@ -34,3 +34,11 @@ def time_per_event(counts: np.ndarray, time: float) -> Estimate:
     if rate.value == 0:
         return Estimate(math.inf, math.inf)
     return Estimate(1 / rate.value, rate.stderr / rate.value**2)
+
+
+def own_time_per_event(counts: np.ndarray, times: np.ndarray) -> Estimate:
+    """The mean time between events, when each walker has had its own amount of time."""
+    if not counts.any():
+        return Estimate(math.inf, math.inf)
+    ratio = float(times.sum() / counts.sum())
+    return Estimate(ratio, mean(times - ratio * counts).stderr / float(counts.mean()))

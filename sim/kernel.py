@@ -35,7 +35,7 @@ BLOCK = np.dtype(
         ("watched_before", "f4", LANES),
         ("heading", "f4", LANES),
         ("suspect", "u1", LANES),
-        ("last_reset", "f8", LANES),
+        ("last_reset", "f8", LANES),  # when the present roll began, or will begin after a pause
         ("alarm", "f8", LANES),
         ("resets", "i8", LANES),
         ("total", "f8", (2, LANES)),  # sums of the reward and of the side tally
@@ -96,6 +96,10 @@ class Rules(NamedTuple):
     """(heading) -> 1 minus the rate of gain, which float32 resolves even when it is tiny."""
     side: Rule | None = None
     """(heading) -> another quantity to average."""
+    resume: Rule = _diffuse
+    """Like `move`, for what is left of a step after a reset."""
+    pauses: bool = False
+    """Whether each reset stops the walker for a while. It then gains and tallies nothing."""
 
 
 class Settings(NamedTuple):
@@ -107,6 +111,7 @@ class Settings(NamedTuple):
     watched_diffusivity: float
     unbounded: bool
     scheme: int
+    pause: float = 0.0
 
 
 @inlined
@@ -130,11 +135,23 @@ def _specialise_settling(rules: Rules) -> Any:
     resets_second = rules.angles == 2 and rules.resets_second
     watched, threshold = inlined(rules.watched or first_angle), inlined(rules.threshold)
     wait, landing = inlined(rules.wait or _zero), inlined(rules.landing)
+    resume, pauses = inlined(rules.resume), rules.pauses
+
+    @inlined
+    def set_off(block: Any, lane: int, first: Any, left: float, settings: Any, model: Any) -> None:
+        """The path forgets its past at a reset, so the time `left` in the step is drawn afresh."""
+        kick = step_size(settings.first_diffusivity, left) * spare_normal(block)
+        block.first[lane] = resume(first, kick, f32(left), model)
+        if resets_second:
+            block.second[lane] = step_size(settings.second_diffusivity, left) * spare_normal(block)
 
     @inlined
     def settle(block: Any, lane: int, settings: Any, model: Any, table: Any, log: Any) -> None:
         start, end = block.step * settings.dt, (block.step + 1) * settings.dt
         before, chance = np.float64(block.watched_before[lane]), block.chance[lane]
+        if pauses and block.last_reset[lane] > start:  # a pause ends within this step
+            start = block.last_reset[lane]
+            set_off(block, lane, block.first[lane], end - start, settings, model)
         while True:
             when = math.inf
             if has_threshold:
@@ -158,17 +175,17 @@ def _specialise_settling(rules: Rules) -> Any:
             if block.resets[lane] < log.shape[1]:
                 log[lane, block.resets[lane]] = when
             block.resets[lane] += 1
+            if pauses:
+                when += settings.pause
             block.last_reset[lane] = start = when
             if has_alarm:
                 block.alarm[lane] = when + wait(np.float64(uniform(block, lane)), model)
-            # The path forgets its past at a reset, so the rest of the step is drawn afresh.
             first = f32(landing(uniform(block, lane), model))
             before = np.float64(watched(first, f32(0), model))
-            size = step_size(settings.first_diffusivity, end - when)
-            block.first[lane] = first + size * spare_normal(block)
-            if resets_second:
-                size = step_size(settings.second_diffusivity, end - when)
-                block.second[lane] = size * spare_normal(block)
+            if pauses and when > end:
+                block.first[lane], block.second[lane] = first, 0
+                return
+            set_off(block, lane, first, end - when, settings, model)
             chance = uniform(block, lane)
 
     return settle
@@ -177,7 +194,7 @@ def _specialise_settling(rules: Rules) -> Any:
 def _specialise(rules: Rules, name: str) -> Any:
     two_angles, has_side = rules.angles == 2, rules.side is not None
     has_threshold, has_alarm = rules.watched is not None, rules.wait is not None
-    wraps_second = not rules.resets_second
+    wraps_second, pauses = not rules.resets_second, rules.pauses
     heading, watched = inlined(rules.heading), inlined(rules.watched or first_angle)
     threshold, move = inlined(rules.threshold), inlined(rules.move)
     shortfall, side = inlined(rules.shortfall), inlined(rules.side or _zero)
@@ -202,9 +219,10 @@ def _specialise(rules: Rules, name: str) -> Any:
             for lane in range(LANES):
                 first, second = block.first[lane], block.second[lane]
                 before = watched(first, second, model)
-                first = move(first, first_size * block.normal[0, lane], f32(dt), model)
-                block.first[lane] = first
-                if two_angles:
+                stopped = pauses and block.last_reset[lane] > start
+                moved = move(first, first_size * block.normal[0, lane], f32(dt), model)
+                block.first[lane] = first = first if stopped else moved
+                if two_angles and not stopped:
                     second += second_size * block.normal[1, lane]
                     block.second[lane] = second
                 suspect = False
@@ -219,7 +237,7 @@ def _specialise(rules: Rules, name: str) -> Any:
                     suspect |= abs(before) >= limit
                 if has_alarm:
                     suspect |= block.alarm[lane] <= end
-                block.suspect[lane] = suspect
+                block.suspect[lane] = block.last_reset[lane] <= end if stopped else suspect
 
             if has_threshold or has_alarm:
                 for word in range(LANES // 64):
@@ -231,8 +249,9 @@ def _specialise(rules: Rules, name: str) -> Any:
 
             for lane in range(LANES):
                 direction = heading(block.first[lane], block.second[lane], model)
-                block.shortfall[lane] = shortfall(direction, model)
-                if has_side:
+                stopped = pauses and block.last_reset[lane] > end
+                block.shortfall[lane] = f32(1) if stopped else shortfall(direction, model)
+                if has_side and not stopped:
                     block.total[1, lane] += side(direction, model)
             for lane in range(LANES):  # apart, as float64 would halve the width of the loop above
                 block.total[0, lane] += 1.0 - block.shortfall[lane]
@@ -250,6 +269,8 @@ def _specialise(rules: Rules, name: str) -> Any:
             block.heading[lane] = direction
             block.current[0, lane] = 1.0 - shortfall(direction, model)
             block.current[1, lane] = side(direction, model)
+            if pauses and block.last_reset[lane] > block.step * dt:
+                block.current[0, lane] = block.current[1, lane] = 0.0
 
     advance.__qualname__ = name  # the linker knows functions by name
     # _nrt=False: nothing is allocated here, and reference counts would be shared by threads.

@@ -63,7 +63,7 @@ def _walk(
     latest = model.horizon if isinstance(model, Deadline) else math.inf
     horizon = real("horizon", horizon, 1e-12, latest)
     if start is not None:
-        start = real("start", start, -math.pi, math.pi)
+        start = model.unwrapped(real("start", start, -math.pi, math.pi))
     blocks = math.ceil(walkers / LANES)
     limit_steps(blocks * LANES * horizon / dt, "lower walkers or horizon, or lengthen dt")
     stride = keep_every or 1

@@ -45,7 +45,7 @@ def heading_histogram(
     """Count at least `samples` steady headings into the bins between `edges`.
 
     A walker's samples are a full burn-in apart, so they are independent and a chi-squared test
-    applies. Headings are wrapped into [-pi, pi].
+    applies. Headings are wrapped into [-pi, pi]. A walker in a pause falls in no bin.
     """
     dt = checked_dt(model, dt)
     message = f"edges must be two or more increasing numbers; got {edges!r}"
@@ -64,7 +64,7 @@ def heading_histogram(
         for _ in range(each):
             walkers.burn_in(gap)
             headings = (walkers.state["heading"].astype(float) + math.pi) % math.tau - math.pi
-            counts += np.histogram(headings, bins)[0]
+            counts += np.histogram(headings[walkers.are_rolling()], bins)[0]
         return counts
 
     counts = Job(model, dt, seed).run(count, blocks, each * gap)
@@ -75,19 +75,21 @@ def intervals(model: Model, count: int, dt: float | None = None, seed: int = 0) 
     """Return `count` independent times between resets, not rounded to the time step.
 
     Each walker supplies a fixed number. Stopping at a fixed time would favour short intervals.
+    Pauses are left out.
     """
     dt = checked_dt(model, dt)
     count = whole("count", count, 1, MAX_POINTS)
     if not model.resets():
         raise ValueError(f"model must keep resetting to have intervals; got {model}")
     blocks, each = _share_out(count)
-    steps = each * model.typical_interval() / dt
+    steps = each * (model.typical_interval() + model.pause()) / dt
     limit_steps(blocks * LANES * steps, "lower count or lengthen dt")
 
     def collect(walkers: Walkers) -> np.ndarray:
         walkers.reset_times = np.zeros((LANES, each))
         while walkers.state["resets"].min() < each:
             walkers.advance(math.ceil(steps / 16))
-        return np.diff(walkers.reset_times, axis=1, prepend=0).ravel()
+        rolling_clock = walkers.reset_times - model.pause() * np.arange(each)
+        return np.diff(rolling_clock, axis=1, prepend=0).ravel()
 
     return np.concatenate(Job(model, dt, seed).run(collect, blocks, steps))[:count]

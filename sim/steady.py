@@ -13,7 +13,7 @@ import numpy as np
 from sim._executors import results_of
 from sim._inputs import AccuracyWarning, limit_steps, real, whole
 from sim.driver import Job, Walkers, checked_dt
-from sim.estimators import Estimate, mean, time_per_event
+from sim.estimators import Estimate, mean, own_time_per_event, time_per_event
 from sim.models import Model
 from sim.progress import Progress
 from sim.streams import LANES
@@ -31,7 +31,7 @@ class Run:
     speed: Estimate
     """Progress per unit time, less the cost of resets."""
     mean_time: Estimate
-    """Time per reset; infinite if there were none."""
+    """Time per reset, less any pause; infinite if there were none."""
     slow_fraction: Estimate | None
     """The share of time spent correcting; only `TwoMode` has one."""
     resets: int
@@ -40,6 +40,8 @@ class Run:
     dt: float
     walkers: int
     seed: int
+    stopped_fraction: Estimate | None = None
+    """The share of time spent standing still; only `Pause` has one."""
 
 
 class _Plan(NamedTuple):
@@ -85,17 +87,20 @@ def _execute(
     tallies = job.run(measure, plan.blocks, steps, progress=is_abandoned is None)
     reward, side, resets = np.hstack(tallies)
     time, cost = plan.measured_steps * plan.dt, getattr(plan.model, "z", 0.0)
+    tally, pauses = side / plan.measured_steps, job.rules.pauses
+    mean_time = own_time_per_event(resets, tally * time) if pauses else time_per_event(resets, time)
     return Run(
         model=plan.model,
         speed=mean(reward / plan.measured_steps - cost * resets / time),
-        mean_time=time_per_event(resets, time),
-        slow_fraction=mean(side / plan.measured_steps) if job.rules.side else None,
+        mean_time=mean_time,
+        slow_fraction=mean(tally) if job.rules.side and not pauses else None,
         resets=int(resets.sum()),
         steps=plan.measured_steps * reward.size,
         duration=time * reward.size,
         dt=plan.dt,
         walkers=reward.size,
         seed=job.seed,
+        stopped_fraction=mean(1 - tally) if pauses else None,
     )
 
 

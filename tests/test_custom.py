@@ -47,10 +47,11 @@ def test_other_rewards_have_all_three_witnesses(reward):
     ],
 )
 def test_refusals(reward, error, message):
-    with pytest.raises(error, match=message):
+    with pytest.raises(error, match=message) as refusal:
         Navigator(reward).optimum(0.01)
+    assert ("derivations.general" in str(refusal.value)) == (error is ThresholdNotOptimal)
 
 
 def test_a_hard_integral_does_not_hang():
-    with pytest.raises(NoClosedForm, match="no closed form"):
+    with pytest.raises(NoClosedForm, match=r"no closed form.*derivations\.general"):
         Navigator(sp.exp(sp.cos(theta)), timeout=2)

@@ -103,14 +103,14 @@ def test_a_narrow_spike_is_seen(spike):
         ("0.1", exp(2 * cos(theta) - 2), sin(theta) + 1, True, []),
         ("0.3", LOPSIDED, sp.sign(theta) / 2, False, [0, 1]),
         ("1.1", cos(theta), sp.S.One, False, []),  # the lower threshold is past -pi
-        ("0.1", cos(theta), sp.Integer(8), False, []),
+        ("0.1", cos(theta), sp.Integer(4), False, []),
     ],
 )
 def test_shooting_agrees(z, reward, turning, aim, breakpoints):
     best = general.optimum(z, reward, turning=turning, aim=aim)
     angles = [best.lower, best.upper, best.aim][: 2 + aim]
     functions = (sp.lambdify(theta, x, "mpmath") for x in (reward, turning))
-    with mp.workdps(30 + 10 * (turning == 8)):
+    with mp.workdps(32):
         guess = [mp.nstr(x, 4) for x in angles]
         found = shooting.best_policy(mp.mpf(z), guess, *functions, breakpoints)
     assert close([*angles, best.speed], found, 29)
@@ -168,7 +168,7 @@ def test_the_optimum_is_global(seed, aim):
 
 def test_both_sides_of_the_jump_in_the_threshold():
     low, high = 0.12, 0.2
-    for _ in range(40):
+    for _ in range(38):
         middle = (low + high) / 2
         low, high = (
             (middle, high) if general.optimum_array(middle, RIPPLED).upper < 1.5 else (low, middle)

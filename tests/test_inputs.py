@@ -3,6 +3,7 @@
 import dataclasses
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial as partial_call
 
 import mpmath as mp
 import numpy as np
@@ -12,10 +13,12 @@ import sympy as sp
 import sim
 from derivations import (
     execution,
+    general,
     ideal,
     imperfect,
     measurement,
     partial,
+    pause,
     periodic,
     poisson,
     two_mode,
@@ -37,6 +40,13 @@ CALLS = [
     (poisson.speed, {"rate": 1, "z": 1}),
     (periodic.speed, {"period": 1, "z": 1}),
     (two_mode.optimum, {"peclet": 1, "v1": 0}),
+    (pause.optimum, {"tau": 1, "dps": 20}),
+    (pause.speed, {"theta_a": 1, "tau": 1}),
+    (pause.long_pause_series, {"order": 2}),
+    (general.optimum, {"z": 1, "dps": 20}),
+    (partial_call(general.speed, -2), {"upper": 1, "z": 1}),
+    (sim.Pause, {"theta_a": 1, "tau": 1}),
+    (partial_call(sim.General, lower=-2), {"z": 1, "upper": 1}),
     (sim.Execution, {"z": 1, "theta_a": 1, "delta": 1, "correlation_time": 1}),
     (sim.Partial, {"z": 1, "theta_a": 1, "ell": 1}),
     (sim.Measurement, {"z": 1, "theta_a": 1, "r": 1}),
@@ -56,7 +66,9 @@ CALLS = [
 ]
 
 
-@pytest.mark.parametrize(("function", "good"), CALLS, ids=[call[0].__name__ for call in CALLS])
+@pytest.mark.parametrize(
+    ("function", "good"), CALLS, ids=[getattr(f, "func", f).__name__ for f, _ in CALLS]
+)
 def test_a_bad_parameter_is_named(function, good):
     for name in good:
         for bad in (
@@ -89,6 +101,16 @@ def test_a_bad_parameter_is_named(function, good):
         (lambda: partial.optimum(1, 0), "ell"),
         (lambda: imperfect.optimum(1, 4), "sigma"),
         (lambda: two_mode.optimum(1, 2), "v1"),
+        (lambda: general.speed(1, 2, 0.1), "lower"),
+        (lambda: general.speed(-1, np.inf, 0.1), "upper"),
+        (lambda: general.speed_array([-1, 1], 2, 0.1), "lower"),
+        (lambda: sim.General(1, 1, 2), "lower"),
+        (lambda: sim.General(1, -1e-7, 2), "lower"),
+        (lambda: sim.General(1, -1, np.inf), "lower"),
+        (lambda: sim.General(1, -1, 1, aim=7), "aim"),
+        (lambda: sim.General(1, -1, 1, turning=np.nan), "turning"),
+        (lambda: sim.General(1, -1, 1, turning=sp.Symbol("theta")), "turning"),
+        (lambda: sim.General(1, -1, 1, reward=sp.cos(sp.Symbol("theta"))), "reward"),
         (lambda: sim.Ideal(1, 0), "theta_a"),
         (lambda: sim.Imperfect(1, 1e-6, 1), "theta_a"),
     ],

@@ -4,19 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy import stats
 
 import sim
 from derivations import (
     execution,
+    general,
     ideal,
     imperfect,
     measurement,
     partial,
+    pause,
     periodic,
     poisson,
     two_mode,
 )
+from derivations.symbols import theta
 from sim.kernel import Rules
 from sim.models import Threshold
 
@@ -52,6 +56,13 @@ def test_no_bias_at_the_default_step(z, cycles):
         (sim.Periodic(0.2, 100), lambda: periodic.speed(100, 0.2)),
         (sim.TwoMode(3, 1, 0.4), lambda: two_mode.speed(1, 3, 0.4)),
         (sim.TwoMode(1, np.inf), lambda: 0),
+        (sim.Pause(1.5, 0.7), lambda: pause.speed(1.5, 0.7)),
+        (sim.Pause(np.inf, 2), lambda: 0),
+        (
+            sim.General(0.1, -4, 1, turning=2, aim=-1),
+            lambda: general.speed(-4, 1, 0.1, turning=2, aim=-1),
+        ),
+        (sim.General(0.1, -np.inf, np.inf, turning=2), lambda: 0),
     ],
     ids=lambda value: str(value) if isinstance(value, sim.Model) else "",
 )
@@ -60,6 +71,58 @@ def test_every_model(walker, exact):
     assert agrees(run.speed, exact(), 5e-3)
     assert (run.slow_fraction is not None) == isinstance(walker, sim.TwoMode)
     assert (run.mean_time.value == np.inf) == (not walker.resets())
+
+
+@pytest.mark.parametrize("tau", [0, 0.003, 2, 100])  # 0.003 is a small part of one step
+def test_pauses_are_unbiased(tau):
+    run = sim.simulate(sim.Pause(2, tau), 3e6, seed=1)
+    assert agrees(run.speed, pause.speed(2, tau), 4e-4)
+    assert agrees(run.mean_time, 2, 0.02)
+    stopped = run.stopped_fraction
+    assert agrees(stopped, pause.stopped_fraction(2, tau), 4e-4) if tau else stopped.value == 0
+
+
+def test_a_pause_is_a_real_stop():
+    walker = sim.Pause(1, 0.5)
+    paths = sim.trajectories(walker, 20, 50, dt=0.002, seed=1)
+    still = np.hypot(np.diff(paths.x), np.diff(paths.y)) == 0
+    for resets, standing in zip(paths.resets, still, strict=True):
+        for stop in np.flatnonzero(np.diff(resets))[:-1]:
+            assert standing[stop + 1 : stop + 250].all() and not standing[stop + 251]
+    ends = sim.ensemble(walker, 20, 50, dt=0.002, seed=1)
+    np.testing.assert_array_equal(ends.net, paths.x[:, -1])
+    assert agrees(sim.mean(sim.intervals(walker, 10**5)), 0.5, 2e-3)
+    counted = sim.heading_histogram(walker, np.linspace(-1, 1, 5), 20_000)
+    exact = pause.heading_density(counted.centres, 1, 0.5)
+    np.testing.assert_allclose(counted.density, exact, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "aim", "turning"),
+    [
+        (-1.4, 1.2, -0.2, 1),
+        (-0.02, 3, 0, -3),
+        (-4, 1.6, 0, 20),
+        (1, 4.5, 3, 2 * sp.sin(theta) + 1),
+        (-1, 1.5, 0.2, -sp.sign(theta)),
+    ],
+)
+def test_unequal_thresholds_and_drift_are_unbiased(lower, upper, aim, turning):
+    reward = sp.Piecewise((sp.cos(theta - 1), theta < 1.1), (0, True))
+    rate = general.as_function(turning) if isinstance(turning, sp.Expr) else turning
+    walker = sim.General(0.01, lower, upper, general.as_function(reward), rate, aim)
+    run, options = (
+        sim.simulate(walker, max(2e7 * walker.default_dt(), 5e4), seed=1),
+        {"turning": turning, "aim": aim, "dps": 8},
+    )
+    assert agrees(run.speed, general.speed(lower, upper, 0.01, reward, **options), 3e-3)
+    mean_time = general.mean_time(lower, upper, **options)
+    assert agrees(run.mean_time, mean_time, 5e-3 * mean_time)
+
+
+def test_a_start_is_a_point_on_the_circle():
+    paths = sim.trajectories(sim.General(0, 2, 4.5, aim=3), 0.01, start=-3)
+    assert not paths.resets.any()
 
 
 def test_a_tiny_loss_of_speed_is_resolved():

@@ -75,10 +75,11 @@
       speed: "best speed v*",
       mean_time: "mean interval T",
       slow_fraction: "share correcting",
+      stopped_fraction: "share stopped",
     };
     part("readout").replaceChildren();
     for (const [key, label] of Object.entries(labels)) {
-      if (setting[key] === null && (!idle || key === "slow_fraction")) continue;
+      if (setting[key] === null && (!idle || key.endsWith("_fraction"))) continue;
       const item = add(part("readout"), "div");
       add(item, "dt", {}, label);
       add(item, "dd", { id: `explorer-${key}-value` }, setting[key]?.toFixed(4) ?? "∞");

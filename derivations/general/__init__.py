@@ -11,7 +11,6 @@ to the reward, may be returned as 0.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import astuple
 from functools import lru_cache
 from typing import Any
 
@@ -25,6 +24,7 @@ from derivations.general import theory
 from derivations.general._problem import MAX_DPS, Problem
 from derivations.general._profile import definition
 from derivations.general._search import Policy
+from derivations.numerics import mend
 from derivations.results import GeneralOptimum
 from derivations.symbols import theta as theta_symbol
 
@@ -151,8 +151,7 @@ def optimum_array(
     z, aim = floats("z", z), _free_aim(aim)
     problem = _problem(reward, turning, breakpoints)
     table = problem.optimum_floats(z, aim)
-    for index in map(tuple, np.argwhere(np.isnan(table[..., 0]))):
-        table[index] = astuple(problem.optimum(exact("z", z[index]), aim, 10))
+    mend(table, np.isnan(table[..., 0]), lambda x: problem.optimum(exact("z", x), aim, 10), z)
     return GeneralOptimum(*np.moveaxis(table, -1, 0))
 
 

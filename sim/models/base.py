@@ -1,0 +1,136 @@
+"""What every model shares: checked parameters, and defaults for its time scales."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Annotated, Any, ClassVar, NamedTuple, get_type_hints
+
+import numpy as np
+
+from sim._inputs import real
+from sim.elementary import f32
+from sim.kernel import Rules
+
+FORGETTING = 15.0  # relaxation times in a burn-in: the start survives as exp(-15) = 3e-7
+
+
+class Range(NamedTuple):
+    """Annotate a field as ``Annotated[float, Range(...)]`` to have it checked and made a float."""
+
+    low: float = 0.0
+    high: float = math.inf
+    infinite: bool = False
+    """Whether +inf is allowed too."""
+
+    def check(self, name: str, value: Any) -> float:
+        return real(name, value, self.low, self.high, infinite=self.infinite)
+
+
+Price = Annotated[float, Range()]
+Angle = Annotated[float, Range(1e-9, 1e7, infinite=True)]
+Ratio = Annotated[float, Range(1e-6, infinite=True)]
+
+
+@cache
+def _ranges(model: Any) -> dict[str, Range]:
+    """The range of each numeric field. A bare `float` may be any number."""
+    hints = {field.name: field.type for field in fields(model)}
+    with suppress(NameError):  # annotations that were postponed may name something local
+        hints = {name: get_type_hints(model, include_extras=True)[name] for name in hints}
+    bare = {name: Range(-math.inf, infinite=True) for name in hints if hints[name] is float}
+    notes = ((name, x) for name in hints for x in getattr(hints[name], "__metadata__", ()))
+    return bare | {name: note for name, note in notes if isinstance(note, Range)}
+
+
+@dataclass(frozen=True)
+class Model:
+    """Base of all models. The defaults describe one angle that no threshold confines."""
+
+    rules: ClassVar[Rules] = Rules()
+    keeps_phase: ClassVar[bool] = False
+    """A strict clock never forgets when it started, so steady walkers start out of step."""
+
+    def __post_init__(self) -> None:
+        for name, allowed in _ranges(type(self)).items():
+            object.__setattr__(self, name, allowed.check(name, getattr(self, name)))
+
+    def kernel_rules(self) -> Rules:
+        """The rules of this instance."""
+        return self.rules
+
+    def diffusivities(self, dt: float) -> tuple[float, float]:
+        """Of the first and the second angle."""
+        return 1.0, 0.0
+
+    def watched_diffusivity(self) -> float:
+        """Of the angle that is compared with the threshold."""
+        return 1.0
+
+    def threshold_table(self) -> np.ndarray:
+        """Samples of a threshold that varies."""
+        return np.zeros(0, dtype=f32)
+
+    def is_unbounded(self) -> bool:
+        """Whether the angles matter only modulo a full turn."""
+        return True
+
+    def resets(self) -> bool:
+        """Whether resets ever happen."""
+        return self.typical_interval() < math.inf
+
+    def typical_interval(self) -> float:
+        """The order of magnitude of the time between resets, for planning a run."""
+        return math.inf
+
+    def pause(self) -> float:
+        """How long the walker stands still at each reset, if its rules say that it `pauses`."""
+        return 0.0
+
+    def unwrapped(self, heading: float) -> float:
+        """The first angle of a walker that is placed along `heading`."""
+        return heading
+
+    def default_dt(self) -> float:
+        """A step whose bias is negligible."""
+        return 0.1
+
+    def coarsest_dt(self) -> float:
+        """Longer steps draw a warning."""
+        return 10 * self.typical_interval()
+
+    def longest_dt(self) -> float:
+        """Longer steps are refused."""
+        return 4 * self.coarsest_dt()
+
+    def burn_in(self) -> float:
+        """The time in which a walker forgets how it started."""
+        return FORGETTING
+
+
+@dataclass(frozen=True)
+class Threshold(Model):
+    """Base of the models that pay `z` to reset when the watched angle reaches `theta_a`."""
+
+    z: Price
+    theta_a: Angle
+
+    def _crossing_time(self) -> float:
+        return self.theta_a**2 / self.watched_diffusivity()
+
+    def is_unbounded(self) -> bool:
+        return self.theta_a == math.inf
+
+    def typical_interval(self) -> float:
+        return self._crossing_time() / 2
+
+    def default_dt(self) -> float:
+        # The threshold is five typical steps from zero, so one step cannot reach both barriers.
+        return self._crossing_time() / 50 if self.resets() else super().default_dt()
+
+    def coarsest_dt(self) -> float:
+        return self._crossing_time() / 25
+
+    def burn_in(self) -> float:
+        # The slowest mode between two barriers decays at the rate (pi / 2 theta_a)**2.
+        return FORGETTING * (self._crossing_time() * (2 / math.pi) ** 2 if self.resets() else 1)
