@@ -2,11 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 ONLY := $(if $(CHAPTER),--chapter "$(CHAPTER)")
+AFRESH := $(if $(FORCE),--force)
+LOCK := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: book test refresh lab pdf bench lint test-site test-wheel mutate requirements
+.PHONY: book read test refresh lab pdf bench lint test-site test-wheel test-extras vary mutate requirements
 
 book: $(READY)
-	$(BIN)/python -m navbook build . $(ONLY)
+	$(BIN)/python -m navbook build . $(ONLY) $(AFRESH)
+
+read: $(READY)
+	$(BIN)/python -m navbook read .
 
 test: $(READY)
 	$(if $(CHAPTER),,$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist loadfile)
@@ -15,36 +20,47 @@ test: $(READY)
 refresh: $(READY)
 	$(BIN)/python -m navbook refresh . $(ONLY)
 
-lab: $(READY)
+lab: .venv/.lab
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m jupyterlab book/index.ipynb
 
 pdf: $(READY)
-	$(BIN)/python -m navbook pdf .
+	$(BIN)/python -m navbook pdf . $(AFRESH)
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks.compare
+	$(BIN)/python -m benchmarks $(BENCH)
 
-lint: $(READY)
+lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m mypy
 
-test-site: book
+test-site: .venv/.browser book
 	$(BIN)/python -m pytest tests/site
 
-test-wheel: $(READY)
+test-wheel: .venv/.extras
 	$(BIN)/python -m pytest tests/wheel
+
+test-extras: .venv/.extras
+	$(BIN)/python -m pytest tests/extras
+
+vary: $(READY)
+	$(BIN)/python tests/vary.py $(CHAPTER) $(if $(SAMPLE),--sample $(SAMPLE))
 
 mutate: $(READY)
 	$(BIN)/python tests/mutate.py
 
 requirements:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
-		--no-header --no-annotate --quiet -o requirements.txt
+	$(LOCK) --all-extras -o constraints.txt
+	$(LOCK) --extra test --constraint constraints.txt -o requirements.txt
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps -e .
+	touch $@
+
+# A group of tools is installed when a target first needs it.
+.venv/.lab .venv/.lint .venv/.browser .venv/.extras: .venv/.%: $(READY) constraints.txt
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt -e ".[$*]"
 	touch $@

@@ -1,181 +1,196 @@
 """Build, test and refresh a book. The command line and the Makefile both come here."""
 
+import json
 import os
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import nbformat
 
-from navbook import BookError, contents, ledger
-from navbook.execute import execute, prepare_fonts, read_notebook, workers
+from navbook import BookError, cache, contents, environment, ledger, pdf, render
+from navbook.execute import Chapter, Script, execute, read_notebook, run, workers
 from navbook.publish import check_destination, publish, uninterrupted
 
-PREPARED_VARIABLE = "NAVBOOK_PREPARED"
+PREPARED_VARIABLE, PDF_NAME = render.PREPARED_VARIABLE, pdf.PDF_NAME
 EXPLORER_PAGE, EXPLORER_DATA = "book/explorer", "explorer-data.js"
-PDF_NAME = "navbook.pdf"
-_WIDEST_OVERHANG = 10  # points that a line may stick out into the PDF's margin
-_TEX_PACKAGES = (
-    "latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf"
+GENERATED_SCRIPTS = {EXPLORER_PAGE: (EXPLORER_DATA, "navbook.explorer")}
+"""For each interactive page, the script that a build computes for it, and the module that does."""
+_PREVIEW = (
+    "Only one chapter was executed for this preview. The other pages, and their rows in the "
+    "ledger, show stored outputs."
 )
-_STORED_NOTICE = (
-    ":::{warning}\nOnly one chapter was executed for this preview. The other pages, and their rows "
-    "in the ledger, show stored outputs.\n:::"
+_READING = (
+    "No chapter was executed for this copy of the book: it shows stored outputs. Run make book to "
+    "compute and check them on your machine."
 )
+_NO_OUTPUTS = "This chapter was not executed for this copy, and as Markdown it stores no outputs."
 
 
-@contextmanager
-def _explorer_data(source: Path, folder: Path, wanted: bool) -> Iterator[None]:
-    """Compute the explorer's data in the background."""
-    if not wanted or EXPLORER_PAGE not in contents.pages(source):
-        yield
-        return
-    command = [sys.executable, "-P", "-m", "navbook.explorer", str(folder / EXPLORER_DATA)]
-    with tempfile.TemporaryFile() as log, subprocess.Popen(command, stderr=log) as process:
-        try:
-            yield
-            if process.wait():
-                log.seek(0)
-                raise BookError(
-                    f"the explorer's data failed:\n{log.read().decode(errors='replace')}"
+def _warning(text: str) -> str:
+    return f":::{{warning}}\n{text}\n:::"
+
+
+def _require_outputs(source: Path, names: list[str]) -> None:
+    """nbval passes a cell that has no stored run, and a ledger would lose its checks."""
+    faults = []
+    for name in names:
+        if (file := contents.file_of(source, name)).suffix == ".ipynb":
+            unrun = [
+                number
+                for number, cell in enumerate(read_notebook(file).cells, 1)
+                if cell.cell_type == "code"
+                and cell.source.strip()
+                and cell.execution_count is None
+                and "skip-execution" not in cell.metadata.get("tags", [])
+            ]
+            if unrun:
+                faults.append(
+                    f"{name}.ipynb has no stored output for cell {unrun[0]}. Store it with "
+                    f"`make refresh CHAPTER={file.stem}`, or `navbook refresh`"
                 )
-        finally:
-            process.kill()
+    if faults:
+        raise BookError("\n".join(faults))
 
 
-def prepare(source: Path, folder: Path, chapter: str | None = None, explorer: bool = True) -> None:
-    """Write into `folder` all that Sphinx needs: executed chapters, the ledger, explorer data."""
-    chosen = contents.chapters(source, chapter)
+def _ledger(source: Path, notebooks: dict[str, Any], unexecuted: list[str]) -> str:
+    try:
+        return ledger.render(source, notebooks)
+    except BookError as error:
+        if markdown := [x for x in unexecuted if contents.file_of(source, x).suffix == ".md"]:
+            missing = f"{', '.join(markdown)} did not run, and Markdown stores no checks"
+            return _warning(f"There is no ledger in this copy: {missing}.")
+        raise error
+
+
+def prepare(
+    source: Path,
+    folder: Path,
+    chapter: str | None = None,
+    explorer: bool = True,
+    *,
+    force: bool = False,
+    stored: bool = False,
+) -> None:
+    """Write into `folder` all that Sphinx needs: executed chapters, the ledger, explorer data.
+
+    `force` ignores the cache, and `stored` executes no chapter.
+    """
+    chosen = [] if stored else contents.chapters(source, chapter)
+    others = [name for name in contents.chapters(source) if name not in chosen]
     ledger.read_claims(source)  # a slip in this file should not cost a whole build
+    _require_outputs(source, others)
+    chapters = [Chapter(source, name) for name in chosen]
+    wanted = [page for page in contents.pages(source) if explorer and page in GENERATED_SCRIPTS]
+    scripts = [Script(*GENERATED_SCRIPTS[page]) for page in wanted]
+    run([*scripts, *chapters], cache.Results(source, reuse=not force))
+
     folder.mkdir(parents=True, exist_ok=True)
-    print(f"Executing {len(chosen)} chapter{'s' * (len(chosen) > 1)}", flush=True)
-    with _explorer_data(source, folder, explorer):
-        fresh = execute(source, chosen)
+    for script in scripts:
+        (folder / script.name).write_text(script.result, encoding="utf-8")
+    fresh = {each.name: each.executed() for each in chapters}
     notebooks = {
-        name: fresh.get(name) or read_notebook(source / f"{name}.ipynb")
+        name: fresh.get(name) or read_notebook(contents.file_of(source, name))
         for name in contents.chapters(source)
     }
-    text = ledger.render(source, notebooks)
-    (folder / "ledger.md").write_text(f"{_STORED_NOTICE}\n\n{text}" if chapter else text, "utf-8")
+    notice = _READING if stored else _PREVIEW
+    text = _ledger(source, notebooks, others)
+    (folder / "ledger.md").write_text(f"{_warning(notice)}\n\n" * bool(others) + text, "utf-8")
     for name, notebook in notebooks.items():
-        if name not in fresh:
-            notebook.cells.insert(1, nbformat.v4.new_markdown_cell(_STORED_NOTICE))
+        if name in others:
+            is_markdown = contents.file_of(source, name).suffix == ".md"
+            warning = _warning(_NO_OUTPUTS if is_markdown else notice)
+            cell = nbformat.v4.new_markdown_cell(warning, id="stored-outputs")
+            notebook.cells.insert(1, cell)
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(notebook, folder / f"{name}.ipynb")
+        (folder / f"{name}.ipynb").write_text(json.dumps(notebook, sort_keys=True), "utf-8")
 
 
-def _render(source: Path, work: Path, builder: str) -> Path:
-    print(f"Rendering {builder}", flush=True)
-    command = [
-        sys.executable,
-        "-P",
-        "-c",
-        "from jupyter_book.cli.main import main; main()",
-        "build",
-    ]
-    options = ["--path-output", str(work), "--builder", builder, "-W", "--keep-going", "-q"]
-    environment = {**os.environ, PREPARED_VARIABLE: str(work / "prepared"), "PYTHONUTF8": "1"}
-    environment["NO_COLOR"] = "1"
-    result = subprocess.run([*command, str(source), *options], env=environment, capture_output=True)
-    if result.returncode:
-        raise BookError(
-            f"Sphinx could not render the book:\n{result.stderr.decode(errors='replace')}"
-        )
-    return work / "_build" / builder
+def build_site(
+    source: Path,
+    out: Path,
+    chapter: str | None = None,
+    *,
+    force: bool = False,
+    stored: bool = False,
+) -> Path:
+    """Execute what has changed, or one `chapter`, and replace the site only if all went well.
 
-
-def build_site(source: Path, out: Path, chapter: str | None = None) -> Path:
-    """Execute the book, or one `chapter`, and replace the site in `out` only if all went well."""
+    `force` executes and renders everything. `stored` shows stored outputs and executes no chapter.
+    """
     check_destination(out)
     with tempfile.TemporaryDirectory(prefix="navbook-") as folder:
-        prepare(source, Path(folder) / "prepared", chapter)
-        publish(_render(source, Path(folder), "html"), out)
+        prepare(source, Path(folder), chapter, force=force, stored=stored)
+        print("Rendering html", flush=True)
+        with render.rendered_site(source, Path(folder), reuse=not force) as site:
+            publish(site, out)
     return out / "index.html"
 
 
-def _typeset(folder: Path) -> Path:
-    print("Typesetting", flush=True)
-    tex = folder / Path(PDF_NAME).with_suffix(".tex")
-    command = [
-        "latexmk",
-        "-norc",
-        "-xelatex",
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        tex.name,
-    ]
-    result = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
-    log_file = tex.with_suffix(".log")
-    log = (log_file.read_bytes() if log_file.exists() else result.stderr).decode(errors="replace")
-    if result.returncode:
-        cause = log[max(log.find("\n!"), 0) :][:1500]
-        raise BookError(f"TeX failed. It needs these Debian packages: {_TEX_PACKAGES}\n{cause}")
-    lines = tex.read_text(encoding="utf-8").splitlines()
-    overfull = re.findall(r"Overfull \\hbox \(([\d.]+)pt too wide\).*?lines? (\d+)", log)
-    faults = [
-        f"{width} pt too wide near: {' '.join(lines[max(int(line) - 3, 0) : int(line) + 1])[:300]}"
-        for width, line in overfull
-        if float(width) > _WIDEST_OVERHANG
-    ] + sorted(set(re.findall(r"Missing character: .*", log)))
-    if faults:
-        raise BookError("the PDF would lose or clip text:\n  " + "\n  ".join(faults))
-    return folder / PDF_NAME
-
-
-def build_pdf(source: Path, out: Path) -> Path:
-    """Execute the book and typeset it into the folder `out`."""
-    if missing := [tool for tool in ("latexmk", "xelatex") if not shutil.which(tool)]:
-        raise BookError(
-            f"the PDF needs {' and '.join(missing)}. Install TeX Live or MacTeX; on Debian or "
-            f"Ubuntu:\n  sudo apt-get install {_TEX_PACKAGES}"
-        )
+def build_pdf(source: Path, out: Path, *, force: bool = False) -> Path:
+    """Execute what has changed, and typeset the book into the folder `out`."""
+    pdf.require_tex()
     check_destination(out)
     with tempfile.TemporaryDirectory(prefix="navbook-") as folder:
         work = Path(folder)
-        prepare(source, work / "prepared", explorer=False)
+        prepare(source, work / "prepared", explorer=False, force=force)
         (work / "pdf").mkdir()
-        shutil.move(_typeset(_render(source, work, "latex")), work / "pdf")
+        print("Rendering latex", flush=True)
+        latex = render.render(source, work / "prepared", work, "latex")
+        shutil.move(pdf.typeset(latex), work / "pdf")
         publish(work / "pdf", out)
     return out / PDF_NAME
 
 
+def _split(source: Path, chapter: str | None) -> tuple[list[str], list[str]]:
+    """The chapters that are notebooks, and those that are Markdown."""
+    names = contents.chapters(source, chapter)
+    markdown = [name for name in names if contents.file_of(source, name).suffix == ".md"]
+    return [name for name in names if name not in markdown], markdown
+
+
+def _run_markdown(source: Path, names: list[str]) -> None:
+    if names:
+        print(f"Markdown stores no outputs, so these are only run: {', '.join(names)}", flush=True)
+        execute(source, names)
+
+
 def test(source: Path, chapter: str | None = None) -> int:
-    """Run notebooks under nbval, and return pytest's exit status."""
-    files = [f"{name}.ipynb" for name in contents.chapters(source, chapter)]
+    """Run notebooks under nbval, and return pytest's exit status. No cached result is used."""
+    names, markdown = _split(source, chapter)
     strict = os.environ.get("NAVBOOK_SEED", "") in ("", "0")
-    if not strict:
-        print(
-            "NAVBOOK_SEED is set: every check runs, but stored outputs are not compared", flush=True
-        )
-    prepare_fonts()
-    options = [
-        "--nbval" if strict else "--nbval-lax",
-        "--nbval-current-env",
-        "-p",
-        "no:cacheprovider",
-    ]
-    options += ["--nbval-kernel-startup-timeout=300", "-v", "--tb=short"]
-    if len(files) > 1:
-        options += ["-n", str(workers()), "--dist", "loadfile"]
-    return subprocess.run(
-        [sys.executable, "-P", "-m", "pytest", *options, *files], cwd=source
-    ).returncode
+    if strict:
+        _require_outputs(source, names)
+    else:
+        print("NAVBOOK_SEED is set: every check runs, but stored outputs are not compared")
+    _run_markdown(source, markdown)
+    if not names:
+        return 0
+    command = [sys.executable, "-P", "-m", "pytest", "--nbval" if strict else "--nbval-lax"]
+    command += ["--nbval-current-env", "--nbval-kernel-startup-timeout=300", "-v", "--tb=short"]
+    command += ["-p", "no:cacheprovider", "-p", "navbook.nbval_plugin"]
+    if len(names) > 1:
+        command += ["-n", str(workers()), "--dist", "loadfile"]
+    sys.stdout.flush()
+    with environment.for_chapters() as variables:
+        files = [f"{name}.ipynb" for name in names]
+        status = environment.wait_for(subprocess.Popen(command + files, cwd=source, env=variables))
+    if status == 1 and strict:
+        print("If an output was meant to change, store it with `make refresh` or `navbook refresh`")
+    return status
 
 
 def refresh(source: Path, chapter: str | None = None) -> list[Path]:
     """Store fresh outputs in the notebooks, if all of them ran. Returns those that changed."""
-    names = contents.chapters(source, chapter)
+    names, markdown = _split(source, chapter)
     paths = {name: (source / f"{name}.ipynb").resolve() for name in names}
     before = {name: path.read_bytes() for name, path in paths.items()}
-    after = {
-        name: (nbformat.writes(book) + "\n").encode()
-        for name, book in execute(source, names).items()
-    }
+    _run_markdown(source, markdown)
+    executed = execute(source, names, cache.Results(source, reuse=False))
+    after = {name: (nbformat.writes(book) + "\n").encode() for name, book in executed.items()}
     if edited := [name for name in names if paths[name].read_bytes() != before[name]]:
         raise BookError(f"{', '.join(edited)} changed during the refresh, so nothing was stored")
     changed = [name for name in names if after[name] != before[name]]

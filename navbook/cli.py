@@ -11,8 +11,9 @@ from pathlib import Path
 from navbook import BookError, contents
 
 _COMMANDS = {
-    "build": "execute every chapter and render the site",
-    "pdf": "execute every chapter and typeset a PDF (needs TeX)",
+    "build": "execute the chapters that have changed, and render the site",
+    "read": "render the site from the stored outputs, executing no chapter",
+    "pdf": "execute the chapters that have changed, and typeset a PDF (needs TeX)",
     "test": "run the notebooks and compare them with their stored outputs",
     "refresh": "execute the notebooks and store their outputs",
     "copy": "write an editable copy of the book",
@@ -33,9 +34,11 @@ def _parser() -> argparse.ArgumentParser:
         else:
             about = "a copy of the book (default: the book that ships in the package)"
             command.add_argument("folder", metavar="DIR", type=Path, nargs="?", help=about)
-        if name in ("build", "pdf"):
-            default = f"_build/{'html' if name == 'build' else 'pdf'} in DIR, or here"
+        if name in ("build", "read", "pdf"):
+            default = f"_build/{'pdf' if name == 'pdf' else 'html'} in DIR, or here"
             command.add_argument("--out", type=Path, help=f"the output folder (default: {default})")
+        if name in ("build", "pdf"):
+            command.add_argument("--force", action="store_true", help="execute unchanged ones too")
         if name in ("build", "test", "refresh"):
             command.add_argument("--chapter", metavar="NAME", help="execute this chapter alone")
     return parser
@@ -50,10 +53,15 @@ def _run(arguments: argparse.Namespace, source: Path) -> int:
     if arguments.command == "refresh":
         print(f"Notebooks changed: {len(build.refresh(source, arguments.chapter))}")
     elif arguments.command == "pdf":
-        print(f"Wrote {build.build_pdf(source, (arguments.out or products / 'pdf').resolve())}")
+        out = (arguments.out or products / "pdf").resolve()
+        print(f"Wrote {build.build_pdf(source, out, force=arguments.force)}")
     else:
         out = (arguments.out or products / "html").resolve()
-        print(f"Wrote {build.build_site(source, out, arguments.chapter)}")
+        if arguments.command == "read":
+            page = build.build_site(source, out, stored=True)
+        else:
+            page = build.build_site(source, out, arguments.chapter, force=arguments.force)
+        print(f"Wrote {page}")
     return 0
 
 

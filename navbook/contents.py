@@ -9,6 +9,7 @@ import yaml
 
 from navbook import BookError
 
+CACHE = "_build/cache"
 _PARTS = ("_config.yml", "_toc.yml", "book")
 
 
@@ -57,9 +58,27 @@ def pages(source: Path) -> list[str]:
     return names
 
 
+def file_of(source: Path, name: str) -> Path:
+    """The file of the page called `name`."""
+    notebook = source / f"{name}.ipynb"
+    return notebook if notebook.is_file() else source / f"{name}.md"
+
+
+def _has_code(file: Path) -> bool:
+    """Whether it is a notebook, or Markdown whose front matter says that it is one."""
+    if file.suffix == ".ipynb":
+        return True
+    text = file.read_text(encoding="utf-8-sig", errors="replace")
+    if not text.startswith("---"):
+        return False
+    from myst_nb.core.read import is_myst_markdown_notebook  # slow to import
+
+    return is_myst_markdown_notebook(text)
+
+
 def chapters(source: Path, only: str | None = None) -> list[str]:
-    """The pages that are notebooks, or `only` the one of that name."""
-    names = [name for name in pages(source) if (source / f"{name}.ipynb").is_file()]
+    """The pages that have code to execute, or `only` the one of that name."""
+    names = [name for name in pages(source) if _has_code(file_of(source, name))]
     if not names:
         raise BookError(f"{source / '_toc.yml'} lists no notebook")
     if only is None:

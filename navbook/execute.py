@@ -1,14 +1,16 @@
-"""Execute chapters afresh, a few at a time. Nothing is cached, so nothing can be stale."""
+"""Execute chapters, a few at a time, the longest first."""
 
 import contextlib
 import os
 import re
 import signal
 import subprocess
+import sys
+import tempfile
 import threading
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
@@ -18,27 +20,38 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 
-from navbook import BookError
+from navbook import BookError, cache, contents, environment
+from navbook.environment import workers
+from navbook.kernel import LOG_VARIABLE
+
+__all__ = ["execute", "prepare_fonts", "read_notebook", "run", "workers"]
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
-
-
-def workers() -> int:
-    """How many chapters to run at once."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
+_RUN_MODULE = (
+    "import runpy, sys, navbook.kernel; navbook.kernel.tune();"
+    "runpy.run_module(sys.argv.pop(1), run_name='__main__')"
+)
 
 
 def prepare_fonts() -> None:
-    """Build Matplotlib's font cache now, or a chapter would announce doing so in its output."""
+    """Build Matplotlib's font cache now, so that no notebook announces doing so in its output."""
     import matplotlib.font_manager  # noqa: F401
 
 
 def read_notebook(path: Path) -> Any:
+    """A chapter, from a notebook or from MyST Markdown."""
     try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        text = path.read_text(encoding="utf-8-sig")
+        if path.suffix == ".ipynb":
+            return nbformat.reads(text, as_version=4)
+        from myst_nb.core.read import read_myst_markdown_notebook  # slow to import
+
+        notebook = read_myst_markdown_notebook(text, path=path)
+    except Exception as error:  # each parser has exceptions of its own
         raise BookError(f"{path} is not a valid notebook: {error}") from None
+    for index, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{index}"  # or they would be random, and the page new at every build
+    return notebook
 
 
 class _ThisPython(AsyncKernelManager):
@@ -48,13 +61,94 @@ class _ThisPython(AsyncKernelManager):
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
 
-class _Chapter:
-    """One notebook's run, which another thread can follow and stop."""
+class Task:
+    """Something to run once, or to take from the cache. Another thread can follow and stop it."""
 
-    def __init__(self, source: Path, name: str, stopped: threading.Event) -> None:
-        self.name, self.seconds, self.running = name, 0.0, False
-        self._stopped, self._cell = stopped, 0
-        self.notebook = read_notebook(source / f"{name}.ipynb")
+    def __init__(self, name: str, code: Any) -> None:
+        self.name, self.code = name, code
+        self.seconds, self.running, self.stopped = 0.0, False, threading.Event()
+        self.result: Any = None
+        self.inputs: list[Any] | None = []
+
+    def position(self) -> str:
+        return self.name
+
+    def expected_work(self) -> float:
+        return 0
+
+    def process(self) -> int | None:
+        raise NotImplementedError
+
+    def compute(self, variables: dict[str, str], scratch: Path) -> Any:
+        raise NotImplementedError
+
+    def run(self, variables: dict[str, str]) -> "Task":
+        self.running, started = True, time.monotonic()
+        try:
+            with tempfile.TemporaryDirectory(prefix="navbook-") as scratch:
+                self.result = self.compute(variables, Path(scratch))
+        finally:
+            self.running, self.seconds = False, time.monotonic() - started
+        return self
+
+    def stop(self) -> None:
+        self.stopped.set()
+        if self.running and (process := self.process()):
+            with contextlib.suppress(OSError):
+                os.kill(process, signal.SIGTERM)
+
+
+class Script(Task):
+    """The text that a module of this package writes to the file named on its command line."""
+
+    def __init__(self, name: str, module: str) -> None:
+        super().__init__(name, module)
+        self._child: Any = None
+
+    def expected_work(self) -> float:
+        return float("inf")  # early, since the chapters reuse the kernels that it compiles
+
+    def process(self) -> int | None:
+        return self._child and self._child.pid
+
+    def compute(self, variables: dict[str, str], scratch: Path) -> str:
+        command = [sys.executable, "-P", "-c", _RUN_MODULE, self.code, str(scratch / "result")]
+        self._child = subprocess.Popen(command, env=variables, stderr=subprocess.PIPE)
+        if self.stopped.is_set():
+            self._child.kill()
+        errors = self._child.communicate()[1].decode(errors="replace")
+        if self._child.returncode:
+            raise BookError(f"{self.name} failed:\n{errors}")
+        return (scratch / "result").read_text(encoding="utf-8")
+
+
+class Chapter(Task):
+    """One notebook. Its result is the outputs of its code cells."""
+
+    def __init__(self, source: Path, name: str, notebook: Any = None) -> None:
+        self._file = contents.file_of(source, name)
+        self.notebook = notebook or read_notebook(self._file)
+        self._cell = 0
+        self._client: Any = None
+        super().__init__(name, cache.code_of(self.notebook))
+
+    def expected_work(self) -> float:
+        return sum(len(source) for source, _ in self.code)
+
+    def process(self) -> int | None:
+        manager = getattr(self._client, "km", None)
+        return getattr(getattr(manager, "provisioner", None), "pid", None)
+
+    def _enter(self, cell: Any, cell_index: int) -> None:
+        if self.stopped.is_set():
+            raise BookError("stopped")
+        self._cell = cell_index
+
+    def position(self) -> str:
+        lines = self.notebook.cells[self._cell].source.strip().splitlines() or [""]
+        return f"{self.name}{self._file.suffix}, cell {self._cell + 1} ({lines[0][:60]})"
+
+    def compute(self, variables: dict[str, str], scratch: Path) -> list[Any]:
         self._client = NotebookClient(
             self.notebook,
             kernel_name="python3",
@@ -63,64 +157,75 @@ class _Chapter:
             startup_timeout=300,
             record_timing=False,
             coalesce_streams=True,
-            resources={"metadata": {"path": str((source / name).parent)}},
+            resources={"metadata": {"path": str(self._file.parent)}},
             on_cell_execute=self._enter,
         )
-
-    def _enter(self, cell: Any, cell_index: int) -> None:
-        if self._stopped.is_set():
-            raise BookError("stopped")
-        self._cell = cell_index
-
-    def position(self) -> str:
-        lines = self.notebook.cells[self._cell].source.strip().splitlines() or [""]
-        return f"{self.name}.ipynb, cell {self._cell + 1} ({lines[0][:60]})"
-
-    def run(self) -> "_Chapter":
-        self.running, started = True, time.monotonic()
+        log = scratch / "inputs"
         try:
-            self._client.execute(stderr=subprocess.DEVNULL)
+            variables = variables | {LOG_VARIABLE: str(log)}
+            self._client.execute(stderr=subprocess.DEVNULL, env=variables)
         except CellExecutionError as error:
             trace = _COLOUR_CODES.sub("", error.traceback).strip().splitlines()[-24:]
             summary = f"{self.position()} failed: {error.ename}: {error.evalue}"
             raise BookError("\n".join([summary, "", *trace])) from None
         except (DeadKernelError, RuntimeError) as error:
             raise BookError(f"{self.position()} failed: {error}") from None
-        finally:
-            self.running, self.seconds = False, time.monotonic() - started
         for index, cell in enumerate(self.notebook.cells):
             for output in cell.get("outputs", []):
                 if output.get("name") == "stderr":
                     self._cell = index
                     raise BookError(f"{self.position()} gave a warning:\n{output.text}")
+        self.inputs = (log.exists() and cache.logged_inputs(log)) or None
+        outputs = [[cell.execution_count, cell.outputs] for cell in cache.code_cells(self.notebook)]
+        return [outputs, self.notebook.metadata.get("widgets")]
+
+    def executed(self) -> Any:
+        """The notebook as it is now, with the outputs of the result."""
+        outputs, widgets = self.result
+        for cell, (count, shown) in zip(cache.code_cells(self.notebook), outputs, strict=True):
+            cell.execution_count, cell.outputs = count, nbformat.from_dict(shown)
+        if widgets:
+            self.notebook.metadata.widgets = nbformat.from_dict(widgets)
         # Keep stored notebooks the same under every Python version.
         self.notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-        return self
-
-    def kill(self) -> None:
-        process = getattr(getattr(self._client.km, "provisioner", None), "pid", None)
-        if self.running and process:
-            with contextlib.suppress(OSError):
-                os.kill(process, signal.SIGTERM)
+        return self.notebook
 
 
-def execute(source: Path, names: Sequence[str]) -> dict[str, Any]:
-    """Run the notebooks called `names` and return them. The first failure stops the rest."""
-    prepare_fonts()
-    stopped = threading.Event()
-    chapters = [_Chapter(source, name, stopped) for name in names]
-    with ThreadPoolExecutor(workers()) as pool:
+def run(tasks: Sequence[Task], results: cache.Results | None = None) -> None:
+    """Give each task its result, from `results` where possible. The first failure stops all."""
+    for task in tasks:
+        task.result = results.find(task.name, task.code) if results else None
+    due = sorted((x for x in tasks if x.result is None), key=lambda x: -x.expected_work())
+    if tasks:
+        chapters = [task for task in tasks if isinstance(task, Chapter)]
+        count = sum(task in due for task in chapters)
+        unchanged = f" ({len(chapters) - count} unchanged)" * (count < len(chapters))
+        print(f"Executing {count} chapter{'s' * (count != 1)}{unchanged}", flush=True)
+    if not due:
+        return
+    with environment.for_chapters() as variables, ThreadPoolExecutor(workers()) as pool:
         try:
-            futures = [pool.submit(chapter.run) for chapter in chapters]
-            for count, future in enumerate(as_completed(futures), 1):
-                done = future.result()
-                print(f"[{count:2}/{len(names)}] {done.name} ({done.seconds:.0f} s)", flush=True)
+            pending, count = {pool.submit(task.run, variables) for task in due}, 0
+            while pending:  # on Windows, Ctrl-C cannot end a wait that has no timeout
+                finished, pending = wait(pending, 0.2, FIRST_COMPLETED)
+                for done in (future.result() for future in finished):
+                    count += 1
+                    print(f"[{count:2}/{len(due)}] {done.name} ({done.seconds:.0f} s)", flush=True)
+                    if results and done.inputs is not None:
+                        results.keep(done.name, done.code, done.result, done.inputs)
         except KeyboardInterrupt:
-            places = " and ".join(chapter.position() for chapter in chapters if chapter.running)
+            places = " and ".join(task.position() for task in due if task.running)
             raise KeyboardInterrupt(f"in {places}" if places else "") from None
         finally:
-            stopped.set()
             pool.shutdown(wait=False, cancel_futures=True)
-            for chapter in chapters:
-                chapter.kill()
-    return {chapter.name: chapter.notebook for chapter in chapters}
+            for task in due:
+                task.stop()
+
+
+def execute(
+    source: Path, names: Sequence[str], results: cache.Results | None = None
+) -> dict[str, Any]:
+    """Run the chapters called `names` and return them. The first failure stops the rest."""
+    chapters = [Chapter(source, name) for name in names]
+    run(chapters, results)
+    return {chapter.name: chapter.executed() for chapter in chapters}

@@ -6,7 +6,9 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+import myst_nb.sphinx_
 from docutils import nodes
+from myst_nb.core.read import create_nb_reader
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
@@ -15,6 +17,7 @@ from sphinx.util.texescape import escape
 from navbook import BookError, build, ledger, publish
 
 _LEDGER_MARK = "% The ledger is inserted here."
+_PAGE_SCRIPTS = {build.EXPLORER_PAGE: ["explorer.js"]}
 _PROMPTS = {"check.": "checks", "page.source": "source"}
 
 
@@ -107,6 +110,12 @@ def _read_source(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = source[0].replace(_LEDGER_MARK, text)
 
 
+def _reader(path: Any, md_config: Any, nb_config: Any, content: Any) -> Any:
+    """An executed Markdown chapter reaches the parser as a notebook, whatever its suffix."""
+    is_notebook = isinstance(content, str) and content.startswith('{"cells": ')
+    return create_nb_reader(f"{path}.ipynb" if is_notebook else path, md_config, nb_config, content)
+
+
 def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
     """Give the PDF the parts and chapter numbers of the site, with the front page as a preface."""
     if app.builder.format != "latex" or app.env.docname != app.config.root_doc:
@@ -128,13 +137,17 @@ def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
             part["caption"] = None  # Sphinx would make the first one the title of the contents
 
 
-def _add_explorer(app: Sphinx, name: str, *_: Any) -> None:
-    if name == build.EXPLORER_PAGE:
-        static = Path(app.outdir) / "_static"
-        static.mkdir(exist_ok=True)
-        shutil.copyfile(_prepared(app) / build.EXPLORER_DATA, static / build.EXPLORER_DATA)
-        app.add_js_file(build.EXPLORER_DATA, defer="defer")
-        app.add_js_file("explorer.js", defer="defer")
+def _copy_scripts(app: Sphinx) -> None:
+    for data, _ in build.GENERATED_SCRIPTS.values():
+        if app.builder.format == "html" and (_prepared(app) / data).is_file():
+            (Path(app.outdir) / "_static").mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(_prepared(app) / data, Path(app.outdir) / "_static" / data)
+
+
+def _add_scripts(app: Sphinx, name: str, *_: Any) -> None:
+    if name in build.GENERATED_SCRIPTS:
+        for script in (build.GENERATED_SCRIPTS[name][0], *_PAGE_SCRIPTS[name]):
+            app.add_js_file(script, defer="defer")
 
 
 def _drop_thebe(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
@@ -148,9 +161,14 @@ def _drop_thebe(app: Sphinx, name: str, template: str, context: dict[str, Any], 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _prepare)
-    app.connect("env-get-outdated", lambda app, env, *_: list(env.found_docs))
+    app.connect("builder-inited", _copy_scripts)
+    if build.PREPARED_VARIABLE in os.environ:  # navbook vouches for the rest of Sphinx's state
+        app.setup_extension("navbook.incremental")
+    else:
+        app.connect("env-get-outdated", lambda app, env, *_: list(env.found_docs))
+    myst_nb.sphinx_.create_nb_reader = _reader
     app.connect("source-read", _read_source)
     app.connect("doctree-read", _divide_into_parts)
-    app.connect("html-page-context", _add_explorer)
+    app.connect("html-page-context", _add_scripts)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -8,33 +8,12 @@ import sys
 import time
 from pathlib import Path
 
-import nbformat
 import pytest
+from tiny_book import snapshot, write_chapter
 
 from navbook import BookError
 from navbook.cli import main
 from navbook.publish import foreign_files, publish
-
-
-def write_chapter(book, code):
-    cells = [nbformat.v4.new_markdown_cell("# Tiny"), nbformat.v4.new_code_cell(code)]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), book / "book/tiny.ipynb")
-
-
-def snapshot(folder):
-    return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
-
-
-@pytest.fixture
-def book(tmp_path):
-    folder = tmp_path / "mon livre é"
-    assert main(["copy", str(folder)]) == 0
-    (folder / "_toc.yml").write_text("format: jb-book\nroot: book/tiny\n")
-    (folder / "book/claims.toml").write_text("")
-    (folder / "book/helper.py").write_text("VALUE = 12345")
-    write_chapter(folder, "import helper\nprint(helper.VALUE)")
-    return folder
 
 
 def test_a_failed_build_names_the_cell_and_keeps_the_site(book, capsys):
@@ -44,7 +23,7 @@ def test_a_failed_build_names_the_cell_and_keeps_the_site(book, capsys):
     assert "12345" in (site / "book/tiny.html").read_text(encoding="utf-8")
     before = snapshot(site)
 
-    (book / "book/helper.py").write_text("raise ValueError('edited')")  # a cache would miss this
+    (book / "book/helper.py").write_text("raise ValueError('edited')")
     assert main(["build", str(book)]) == 1
     assert (
         "tiny.ipynb, cell 2 (import helper) failed: ValueError: edited" in capsys.readouterr().err

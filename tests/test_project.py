@@ -50,8 +50,14 @@ def test_nothing_is_derived_at_import():
 
 
 def test_requirements_are_pinned_and_name_no_index():
-    for line in (ROOT / "requirements.txt").read_text().splitlines():
+    reader, everything = (
+        (ROOT / name).read_text().splitlines() for name in ("requirements.txt", "constraints.txt")
+    )
+    for line in reader + everything:
         assert "==" in line and "://" not in line and not line.startswith("-")
+    pins = [{line.split()[0] for line in lines} for lines in (reader, everything)]
+    assert pins[0] < pins[1]
+    assert not {pin.partition("==")[0] for pin in pins[0]} & {"jupyterlab", "mypy", "playwright"}
 
 
 def test_every_notebook_is_listed_and_no_cell_is_exempt(notebooks):

@@ -2,9 +2,11 @@
 
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+SHIPPED = ("derivations", "navbook", "sim", "book", "_config.yml", "_toc.yml")
 
 
 def test_an_installed_wheel_builds_the_book(tmp_path):
@@ -24,6 +26,12 @@ def test_an_installed_wheel_builds_the_book(tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # by way of an sdist
     run(sys.executable, "-m", "venv", tmp_path / "env")
     (wheel,) = tmp_path.glob("*.whl")
+    # With the same files as the checkout, whose book has been executed, one chapter is enough.
+    tracked = subprocess.check_output(["git", "ls-files", *SHIPPED], cwd=ROOT, text=True)
+    with zipfile.ZipFile(wheel) as archive:
+        for name in tracked.splitlines():
+            inside = name if name.startswith(SHIPPED[:3]) else f"navbook/_book/{name}"
+            assert archive.read(inside) == (ROOT / name).read_bytes(), name
     run(
         tmp_path / "env/bin/pip",
         "install",
@@ -36,7 +44,7 @@ def test_an_installed_wheel_builds_the_book(tmp_path):
 
     assert run(navbook, "--version").startswith("navbook ")
     assert "copy" in run(navbook, "--help")
-    assert "book/stationary" in run(navbook, "build", "--out", "le site")
+    assert "book/model" in run(navbook, "build", "--out", "le site", "--chapter", "model")
     assert (home / "le site/index.html").is_file()
     assert "confirmed" in (home / "le site/book/ledger.html").read_text(encoding="utf-8")
 

@@ -1,0 +1,62 @@
+"""The surroundings of a chapter: the same for every reader, whatever their personal settings."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+_PERSONAL = ("MPL", "MATPLOTLIB", "IPYTHON", "JUPYTER", "PYTEST_", "PYTHONSTARTUP", "PYTHONWARN")
+_KERNEL_CONFIG = """
+import navbook.kernel
+navbook.kernel.configure(get_config())
+"""
+
+
+def workers() -> int:
+    """How many chapters to run at once."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
+def without_settings(folder: Path) -> dict[str, str]:
+    """Environment variables that point Matplotlib, IPython and Jupyter into an empty `folder`."""
+    variables = {name: x for name, x in os.environ.items() if not name.startswith(_PERSONAL)}
+    for name in ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+        variables[name] = str(folder / name)
+    return variables | {"JUPYTER_NO_CONFIG": "1"}
+
+
+@contextmanager
+def for_chapters() -> Iterator[dict[str, str]]:
+    """The environment variables of the processes that run chapters."""
+    folder = Path(tempfile.mkdtemp(prefix="navbook-"))
+    try:
+        variables = without_settings(folder)
+        # Chapters already fill the cores, and SymPy's default cache forgets within one derivation.
+        variables |= {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "20000"}
+        profile = Path(variables["IPYTHONDIR"]) / "profile_default"
+        profile.mkdir()
+        (profile / "ipython_kernel_config.py").write_text(_KERNEL_CONFIG, encoding="utf-8")
+        # Build Matplotlib's font list now, or a chapter might announce doing so in its output.
+        fonts = [sys.executable, "-P", "-c", "import matplotlib.font_manager"]
+        subprocess.run(fonts, env=variables, cwd=folder, capture_output=True)
+        yield variables
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def wait_for(process: "subprocess.Popen[bytes]") -> int:
+    """Its exit status. On Windows, Ctrl-C cannot end a wait that has no timeout."""
+    try:
+        while True:
+            try:
+                return process.wait(0.2)
+            except subprocess.TimeoutExpired:
+                continue
+    finally:
+        process.kill()
