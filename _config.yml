@@ -4,8 +4,8 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [_build, .venv, .git, "**.ipynb_checkpoints"]
 
-# navbook.sphinxext executes every chapter at every build: in parallel, with no cache and no
-# time limit. Jupyter Book's own execution would be a second run.
+# navbook.sphinxext executes the chapters: in parallel, with no time limit, and with a cache that
+# sees edits to imported code. Jupyter Book's own execution would be a second run.
 execute:
   execute_notebooks: "off"
 
@@ -27,6 +27,7 @@ sphinx:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [code-switch.js]
     html_show_copyright: false
     html_context:
       default_mode: auto

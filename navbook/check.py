@@ -2,6 +2,9 @@
 
 With ``refute=True`` a check passes only if the disagreement is clear. That is how a printed formula
 is shown to fail the test that the corrected one passes.
+
+``at`` says where the claim was tested, for the check's line and for the ledger: text, or a mapping
+from LaTeX names to values, such as ``{"z": [0.1, 1]}``.
 """
 
 import hashlib
@@ -13,16 +16,19 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 import sympy as sp
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtr, stdtr
 
 from navbook.ledger import WITNESSES
-from navbook.page import emit
+from navbook.page import emit, setting
 
 DIGITS = 50
 """The agreement that `precision` asks for, unless the page gives a reason for less."""
-TOLERATED_ERRORS = 4
+TOLERATED_ERRORS = 5  # the book makes hundreds of comparisons, and must rarely fail by chance
 REFUTING_ERRORS = 8
-SMALLEST_P_VALUE = 1e-4  # about as rare as four standard errors
+SMALLEST_P_VALUE = 1e-6  # about as rare as five standard errors
+_SEPARATING_ERRORS = 4
+# An error bar comes from at least 256 walkers, so a deviation has Student's tails.
+_FALSE_ALARM = float(2 * stdtr(255, -TOLERATED_ERRORS))
 _MOST_DIGITS_REPORTED = 60
 _SMALLEST_EXPECTED_COUNT = 20
 
@@ -44,8 +50,12 @@ def _report(
     what: str,
     finding: str,
     refute: bool = False,
+    at: Any = None,
     **facts: Any,
 ) -> None:
+    if at is not None:
+        facts["at"] = setting(at)
+        what = f"{what}, at {facts['at']}"
     if not passed:
         raise CheckFailed(f"{claim}: {'could not refute ' * refute}{what}: {finding}")
     title = "✗ **Refuted**" if refute else f"✓ **{witness.capitalize()}**"
@@ -123,6 +133,7 @@ def precision(
     reason: str | None = None,
     *,
     refute: bool = False,
+    at: Any = None,
 ) -> None:
     """Two different routes agree to `digits` significant digits; fewer than 50 need a `reason`."""
     if digits < DIGITS and not reason:
@@ -135,16 +146,15 @@ def precision(
     if len(shared) < len(pairs):
         raise CheckFailed(f"{claim}: {what}: a value is not finite: {pairs}")
     if refute:
-        _report(
-            max(shared) < digits / 2, claim, "checked", what, f"correct digits: {max(shared)}", True
-        )
+        finding = f"correct digits: {max(shared)}"
+        _report(max(shared) < digits / 2, claim, "checked", what, finding, True, at)
         return
     # Beyond the digits asked for, agreement between floats varies with the processor.
     found = min(*shared, digits) if reason else min(shared)
     finding = f"{found} digit{'s' * (found != 1)}" + (f"; {reason}" if reason else "")
     if found < digits:
         finding += f"; wanted {digits}: {pairs[shared.index(min(shared))]}"
-    _report(found >= digits, claim, "checked", what, finding, digits=found)
+    _report(found >= digits, claim, "checked", what, finding, at=at, digits=found)
 
 
 def order(
@@ -157,16 +167,31 @@ def order(
     *,
     witness: str = "checked",
     refute: bool = False,
+    at: Any = None,
 ) -> None:
-    """`errors` fall as ``steps**expected``: the slope of a log-log fit is `within` of it."""
-    logs = np.array([[float(mp.log(abs(x))) for x in pair] for pair in _pairs(steps, errors)])
+    """`errors` fall as ``steps**expected``: the slope of a log-log fit is `within` of it.
+
+    Errors may be simulated estimates.
+    """
+    pairs = _pairs(steps, errors)
+    logs = np.array([[float(mp.log(abs(getattr(x, "value", x)))) for x in pair] for pair in pairs])
     if len(logs) < 3 or not np.isfinite(logs).all():
         raise CheckFailed(f"{claim}: {what}: an order needs three or more finite, non-zero errors")
-    slope = np.polyfit(logs[:, 0], logs[:, 1], 1)[0]
+    weights = np.polyfit(logs[:, 0], np.eye(len(logs)), 1)[0]
+    slope = weights @ logs[:, 1]
     miss = abs(slope - expected)
     finding = f"order {round(slope, 2) + 0:.2f}; expected {expected:.3g} ± {within:g}"
     passed = miss > 4 * within if refute else miss <= within
-    _report(passed, claim, witness, what, finding, refute, order=f"{expected:.3g}")
+    facts: dict[str, Any] = {"order": f"{expected:.3g}"}
+    if hasattr(pairs[0][1], "stderr"):
+        noise = np.linalg.norm(weights * [x.stderr / x.value for _, x in pairs])
+        witness, facts["chance"] = "simulated", _falls_short([(within - miss) / noise], 0)
+    _report(passed, claim, witness, what, finding, refute, at, **facts)
+
+
+def _falls_short(margins: Any, needed: float) -> float:
+    """The chance that another seed brings one of these `margins`, in s.e., under `needed`."""
+    return float(f"{np.sum(ndtr(needed - np.asarray(margins, dtype=float))):.1e}")
 
 
 def simulation(
@@ -178,8 +203,9 @@ def simulation(
     *,
     relative: bool = False,
     refute: bool = False,
+    at: Any = None,
 ) -> None:
-    """Every estimate is within 4 standard errors, and every standard error is under `max_stderr`.
+    """Every estimate is within 5 standard errors, and every standard error is under `max_stderr`.
 
     The bound, which is a fraction of the exact value if `relative`, keeps noise from passing.
     A refutation needs every estimate to be more than 8 standard errors away.
@@ -198,11 +224,20 @@ def simulation(
     )
     finding = f"{extreme}{deviation:.1f} s.e. away; {'relative ' * relative}s.e. up to {largest}"
     passed = deviation > REFUTING_ERRORS if refute else deviation <= TOLERATED_ERRORS
-    _report(passed, claim, "simulated", what, finding, refute, deviation=round(deviation, 1))
+    chance = _falls_short(deviations, REFUTING_ERRORS) if refute else len(values) * _FALSE_ALARM
+    facts = {"deviation": round(deviation, 1), "chance": float(f"{chance:.2e}")}
+    _report(passed, claim, "simulated", what, finding, refute, at, **facts)
 
 
 def distribution(
-    claim: str, what: str, counts: Any, probabilities: Any, samples: int, min_samples: int = 10**5
+    claim: str,
+    what: str,
+    counts: Any,
+    probabilities: Any,
+    samples: int,
+    min_samples: int = 10**5,
+    *,
+    at: Any = None,
 ) -> None:
     """Bin `counts` from at least `min_samples` independent draws pass a chi-squared test.
 
@@ -225,20 +260,24 @@ def distribution(
     p_value = chdtrc(freedom, statistic)
     finding = f"{samples:,} samples; χ² = {statistic:.0f} for {freedom + 1} bins, p = {p_value:.2g}"
     deviation = round(abs(statistic - freedom) / math.sqrt(2 * max(freedom, 1)), 1)
-    _report(p_value > SMALLEST_P_VALUE, claim, "simulated", what, finding, deviation=deviation)
+    facts = {"deviation": deviation, "chance": SMALLEST_P_VALUE}
+    _report(p_value > SMALLEST_P_VALUE, claim, "simulated", what, finding, False, at, **facts)
 
 
-def increasing(claim: str, what: str, *sequences: Any) -> None:
+def increasing(claim: str, what: str, *sequences: Any, at: Any = None) -> None:
     """Each sequence rises strictly. Simulated ones must rise by over 4 standard errors a step."""
     steps = [pair for x in map(list, sequences) for pair in _pairs(x[:-1], x[1:])]
     if not steps:
         raise ValueError(f"{claim}: there is nothing to compare")
     if hasattr(steps[0][0], "stderr"):
-        least = np.min([(b.value - a.value) / math.hypot(a.stderr, b.stderr) for a, b in steps])
-        _report(least > TOLERATED_ERRORS, claim, "simulated", what, f"by at least {least:.0f} s.e.")
+        rises = [(b.value - a.value) / math.hypot(a.stderr, b.stderr) for a, b in steps]
+        least, chance = np.min(rises), _falls_short(rises, _SEPARATING_ERRORS)
+        finding = f"by at least {least:.0f} s.e."
+        _report(least > _SEPARATING_ERRORS, claim, "simulated", what, finding, at=at, chance=chance)
     else:
         held = sum(bool(b > a) for a, b in steps)
-        _report(held == len(steps), claim, "checked", what, f"{held} of {len(steps)} comparisons")
+        finding = f"{held} of {len(steps)} comparisons"
+        _report(held == len(steps), claim, "checked", what, finding, at=at)
 
 
 def inapplicable(claim: str, witness: str, reason: str) -> None:
@@ -246,4 +285,6 @@ def inapplicable(claim: str, witness: str, reason: str) -> None:
     if witness not in WITNESSES:
         raise ValueError(f"witness must be one of {', '.join(WITNESSES)}; got {witness!r}")
     line = f"○ **Not {witness}** `{claim}`: {reason}."
-    emit({"text/markdown": line}, kind="check", claim=claim, witness=witness, waived=True)
+    emit(
+        {"text/markdown": line}, kind="check", claim=claim, witness=witness, waived=True, at=reason
+    )

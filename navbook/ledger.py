@@ -12,7 +12,7 @@ WITNESSES = ("derived", "checked", "simulated")
 CLAIMS_FILE = "book/claims.toml"
 _PARTS = {"paper": "The paper", "beyond": "Not in the paper", "method": "Our methods"}
 _TABLE_START = """:::{table}
-:widths: 46 12 14 14 14
+:widths: 52 10 13 12 13
 :class: ledger longtable
 
 | Claim | Derived | Checked | Simulated | Verdict |
@@ -28,6 +28,7 @@ class Claim:
     where: str = ""
     corrected: bool = False
     remark: str = ""
+    proved: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,10 @@ class Record:
     digits: int | None = None
     order: str | None = None
     deviation: float | None = None
+    at: str = ""
+    """Where it tested the claim or, if it is waived, why."""
+    chance: float = 0.0
+    """How often it would fail under another seed, though the claim is true."""
 
 
 def facts_of(output: Mapping[str, Any]) -> dict[str, Any]:
@@ -103,11 +108,28 @@ def _entry(witness: str, own: list[Record]) -> str:
     return f"{{ref}}`{text} <{best.anchor}>`"
 
 
+def _scope(claim: Claim, own: list[Record]) -> str:
+    """What was proved, where the rest was tested, and why any witness is missing."""
+    notes = [f"*Proved:* {claim.proved}."] if claim.proved else []
+    for witness in WITNESSES:
+        for waived, title in ((False, f"{witness.capitalize()} at"), (True, f"Not {witness}")):
+            places = (x.at for x in own if x.at and (x.witness, x.waived) == (witness, waived))
+            if text := " / ".join(dict.fromkeys(places)):
+                notes.append(f"*{title}:* {text}.")
+    return "".join(f" <br>{note}" for note in notes)
+
+
+def chance_of_failing(notebooks: Mapping[str, Mapping[str, Any]]) -> float:
+    """A bound on how often a new seed fails some check of a right book: the sum over its checks."""
+    return sum(x.chance for item in notebooks.items() for _, x in anchored_checks(*item))
+
+
 def _row(claim: Claim, own: list[Record]) -> str:
     refutation = next((record for record in own if record.refutes), None)
     verdict = f"{{ref}}`corrected <{refutation.anchor}>`" if refutation else "confirmed"
     verdict += f" {claim.remark}" if claim.remark else ""
     title = f"`{claim.id}` {claim.says}" + (f" *({claim.where})*" if claim.where else "")
+    title += _scope(claim, own)
     return f"| {' | '.join([title, *(_entry(witness, own) for witness in WITNESSES), verdict])} |"
 
 
@@ -119,6 +141,11 @@ def render(source: Path, notebooks: Mapping[str, Mapping[str, Any]]) -> str:
         raise BookError("the ledger is incomplete:\n  " + "\n  ".join(faults))
     passed = sum(not record.waived for record in records)
     sections = [f"**{passed} checks** support the **{len(claims)} claims** below."]
+    if chance := chance_of_failing(notebooks):
+        seeds = f"{float(f'{1 / chance:.2g}'):,.0f}"
+        sections[0] += (
+            f" If all are true, at most about one seed in {seeds} fails a check by chance."
+        )
     for part, title in _PARTS.items():
         rows = "\n".join(
             _row(claim, [record for record in records if record.claim == claim.id])

@@ -57,6 +57,31 @@ def maximise(function: Callable[[Any], Any], guess: Any) -> tuple[mp.mpf, mp.mpf
     raise ArithmeticError(f"found no maximum near {guess}")
 
 
+def search(function: Callable[[Any], Any], low: Any, high: Any) -> tuple[mp.mpf, mp.mpf]:
+    """The position and height of the highest peak between `low` and `high`. It takes no guess.
+
+    It scans 48 points, spaced both evenly and by ratio, and climbs every peak that they show.
+    """
+    from scipy.optimize import minimize_scalar  # slow to import
+
+    def depth(x: float) -> float:
+        with mp.workdps(25):
+            return -float(function(mp.mpf(x)))
+
+    ends = float(low), float(high)
+    grid = np.union1d(np.linspace(*ends, 32), np.geomspace(*ends, 18)[1:-1])
+    depths = np.array([depth(x) for x in grid])
+    peaks = [
+        minimize_scalar(depth, bounds=grid[[i - 1, i + 1]], options={"xatol": 1e-7 * grid[i]})
+        for i in range(1, grid.size - 1)
+        if depths[i - 1] > depths[i] <= depths[i + 1]
+    ]
+    best = min(peaks, key=lambda peak: peak.fun, default=None)
+    if best is None or best.fun > depths.min() + 1e-12:
+        raise ArithmeticError(f"the function is highest at an end of [{low}, {high}]")
+    return maximise(function, best.x)
+
+
 def occupation(reward: Callable[[Any], Any], theta_a: Any, start: Any = 0) -> mp.mpf:
     """The mean integral of an even `reward` until the heading leaves [-theta_a, theta_a].
 
@@ -66,13 +91,18 @@ def occupation(reward: Callable[[Any], Any], theta_a: Any, start: Any = 0) -> mp
     return inner + integral(lambda x: (theta_a - x) * reward(x), abs(start), theta_a)
 
 
-def best_threshold(reward: Callable[[Any], Any], z: Any, guess: Any) -> tuple[mp.mpf, mp.mpf]:
-    """The best threshold and speed of the ideal navigator, by quadrature and direct search."""
+def best_threshold(
+    reward: Callable[[Any], Any], z: Any, guess: Any = None
+) -> tuple[mp.mpf, mp.mpf]:
+    """The best threshold and speed of the ideal navigator, by quadrature and direct search.
+
+    With no `guess`, it searches every threshold up to one and a half turns.
+    """
 
     def speed(theta_a: mp.mpf) -> mp.mpf:
         return (occupation(reward, theta_a) - z) / occupation(lambda _: 1, theta_a)
 
-    return maximise(speed, guess)
+    return search(speed, 1e-3, 3 * mp.pi) if guess is None else maximise(speed, guess)
 
 
 def two_angle_progress(theta_a: Any, heading: Any, shared: Any, watched: Any) -> mp.mpf:

@@ -1,6 +1,7 @@
 """Put computed things on a page: equations, sentences, tables and source code."""
 
 import inspect
+import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -88,6 +89,46 @@ def show(equations: Mapping[Any, Any], label: str | None = None, boxed: bool = F
     body = r"\begin{aligned}" + r" \\[4pt] ".join(lines) + r"\end{aligned}"
     body = rf"\boxed{{{body}}}" if boxed else body
     emit({"text/latex": f"$${body}$$"}, kind="equation", label=label)
+
+
+def chain(left: Any, *rights: Any, label: str | None = None) -> None:
+    """Typeset ``left = first = second ...``, one step to a line."""
+    show({left: r" \\[4pt] &= ".join(map(latex, rights))}, label)
+
+
+def short(value: Any, digits: int = 3) -> str:
+    """A number to at most `digits` significant figures, with no trailing zeros, as Markdown."""
+    if math.isinf(value := float(value)):
+        return "∞"
+    mantissa, _, power = f"{float(f'{value:.{digits}g}') + 0:.6g}".partition("e")
+    scale = "" if mantissa == "1" else rf"{mantissa} \times "
+    return f"${scale}10^{{{int(power)}}}$" if power else mantissa.replace("-", "−")
+
+
+def degrees(angle: Any) -> str:
+    """An angle in radians, to the nearest degree."""
+    return f"{math.degrees(angle):.0f}°"
+
+
+def percent(share: Any) -> str:
+    """A share as a percentage, to two significant figures."""
+    return f"{short(100 * share, 2)}%"
+
+
+def setting(values: str | Mapping[str, Any]) -> str:
+    """``{"z": [0.1, 1]}`` as "$z$ = 0.1, 1". A long list is given by its ends; text stays."""
+    if isinstance(values, str):
+        return values
+    parts = []
+    for name, given in values.items():
+        each = list(given) if isinstance(given, Iterable) else [given]
+        if len(each) > 5:
+            parts.append(
+                f"{len(each)} values of ${name}$ from {short(min(each))} to {short(max(each))}"
+            )
+        else:
+            parts.append(f"${name}$ = {', '.join(map(short, each))}")
+    return "; ".join(parts)
 
 
 def number(value: Any, digits: int = 6) -> str:

@@ -35,6 +35,22 @@ _STYLE: Any = {
 }
 
 
+def colour(index: int) -> str:
+    """The colour of the style numbered `index`. Styles go round, for lists of any length."""
+    return COLOURS[index % len(COLOURS)]
+
+
+def marker(index: int) -> str:
+    """The marker of that style. On each round of the colours the markers shift by one."""
+    return MARKERS[(index + index // len(COLOURS)) % len(MARKERS)]
+
+
+def line(index: int) -> dict[str, Any]:
+    """The colour and dashes of that style, for curves that no marker tells apart in print."""
+    dashes = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))]
+    return {"color": colour(index), "linestyle": dashes[index % len(dashes)]}
+
+
 def panels(
     rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any
 ) -> tuple[Figure, Any]:
@@ -62,7 +78,7 @@ def points(
     """Simulated values with their error bars, in the style numbered `index`."""
     values, errors = [each.value for each in estimates], [each.stderr for each in estimates]
     axes.errorbar(
-        x, values, errors, fmt=MARKERS[index], color=COLOURS[index], mfc="white", label=label
+        x, values, errors, fmt=marker(index), color=colour(index), mfc="white", label=label
     )
 
 
@@ -78,13 +94,13 @@ def compare(
     """Simulated `points`, and on `below` their distance from the `exact` values."""
     points(axes, x, estimates, index, label)
     residuals = [(a.value - float(b)) / a.stderr for a, b in zip(estimates, exact, strict=True)]
-    below.plot(x, residuals, MARKERS[index], color=COLOURS[index], markersize=4)
+    below.plot(x, residuals, marker(index), color=colour(index), markersize=4)
 
 
 def histogram(axes: Axes, below: Axes, counted: Any, probabilities: Any, index: int = 0) -> None:
     """A `sim.Histogram` as points, and on `below` its residuals from the bin `probabilities`."""
     expected = counted.samples * np.asarray(probabilities, dtype=float)
-    style: dict[str, Any] = {"marker": MARKERS[index], "color": COLOURS[index], "linestyle": ""}
+    style: dict[str, Any] = {"marker": marker(index), "color": colour(index), "linestyle": ""}
     axes.plot(counted.centres, counted.density, mfc="white", markersize=4, **style)
     filled = expected > 5
     residuals = (counted.counts - expected)[filled] / np.sqrt(expected[filled])

@@ -14,7 +14,7 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util.texescape import escape
 
-from navbook import BookError, build, ledger, publish
+from navbook import BookError, build, ledger, publish, solutions
 
 _LEDGER_MARK = "% The ledger is inserted here."
 _PAGE_SCRIPTS = {build.EXPLORER_PAGE: ["explorer.js"]}
@@ -64,13 +64,16 @@ def _dress(cell: dict[str, Any], for_print: bool) -> list[dict[str, Any]]:
     tags = cell["metadata"].get("tags", [])
     code = "".join(cell["source"])
     hidden = next((name for start, name in _PROMPTS.items() if code.startswith(start)), "code")
+    if code.startswith("parameters.accept"):
+        hidden = "range checks"
     if code.startswith("import ") and not cell["outputs"]:
         hidden = "imports"
     hidden = "solution" if "solution" in tags else hidden
     prompts = {"code_prompt_show": f"Show the {hidden}", "code_prompt_hide": f"Hide the {hidden}"}
     cell["metadata"]["mystnb"] = prompts | cell["metadata"].get("mystnb", {})
-    if for_print:  # paper cannot unfold: drop the plotting code, and print the solutions
-        swaps = {"hide-input": "remove-input", "hide-cell": "solution"}
+    if for_print:  # paper cannot unfold: drop the plumbing and listings, and print the solutions
+        folded = "solution" if "solution" in tags else "remove-cell"
+        swaps = {"hide-input": "remove-input", "hide-cell": folded}
         cell["metadata"]["tags"] = [swaps.get(tag, tag) for tag in tags]
     outputs, figures = [], []
     for output in cell["outputs"]:
@@ -103,7 +106,8 @@ def _read_source(app: Sphinx, name: str, source: list[str]) -> None:
         notebook = json.loads(executed.read_text(encoding="utf-8"))
         _anchor_checks(name, notebook)
         for_print = app.builder.format == "latex"
-        notebook["cells"] = [new for old in notebook["cells"] for new in _dress(old, for_print)]
+        cells = solutions.folded(notebook["cells"], for_print)
+        notebook["cells"] = [new for old in cells for new in _dress(old, for_print)]
         source[0] = json.dumps(notebook)
     elif _LEDGER_MARK in source[0]:
         text = (_prepared(app) / "ledger.md").read_text(encoding="utf-8")

@@ -1,71 +1,94 @@
-"""Inject each fault of faults.toml into a scratch copy, and see that a chapter's checks catch it.
+"""Inject each fault of faults.toml into a scratch copy, and see that its claims' checks catch it.
 
-Outputs are not compared, and a crash does not count: only a failed check does.
-Name some faults on the command line to run those alone.
+Outputs are not compared, a crash does not count, and neither does a check of another claim.
 """
 
-import os
-import re
+import argparse
 import shutil
-import subprocess
 import sys
 import tempfile
 import tomllib
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from navbook.execute import workers
+import cells
 
-ROOT = Path(__file__).parent.parent
+from navbook.environment import workers
+
 TIME_LIMIT = 300  # seconds; a fault can make a simulation loop for ever
-RUN_CHAPTER = "import sys, pathlib, navbook.execute as x; x.execute(pathlib.Path(), sys.argv[1:])"
+CHECKS = ("symbolic", "positive", "precision", "order", "simulation", "distribution", "increasing")
+SURVIVED = 3
 
 
-def failure_of(chapter, fault=None):
-    """The error with which a chapter stops, or None."""
+def catch(chapter, claims):
+    """Run a chapter until a check of each claim has failed. With no claim, any failure ends it."""
+    from navbook import check
+
+    def only_for_claims(function):
+        def watched(claim, *arguments, **options):
+            try:
+                if claim in claims:
+                    function(claim, *arguments, **options)
+            except check.CheckFailed as failure:
+                print(str(failure)[:75], end="; ", flush=True)
+                claims.remove(claim)
+                if not claims:
+                    sys.exit(0)
+
+        return watched
+
+    cells.prepare(lambda data, facts: None)
+    if claims:
+        warnings.simplefilter("ignore")
+        for name in CHECKS:
+            setattr(check, name, only_for_claims(getattr(check, name)))
+    namespace = {}
+    for cell in cells.code_cells(chapter, Path("..")):
+        cells.run(cell, namespace)
+    print(f"no check of {', '.join(claims)} failed" * bool(claims))
+    return SURVIVED
+
+
+def outcome(chapter, fault=None):
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        for part in ("derivations", "sim", "book"):
-            shutil.copytree(
-                ROOT / part, scratch / part, ignore=shutil.ignore_patterns("__pycache__")
-            )
+        for part in ("derivations", "sim", "navbook", "book"):
+            ignored = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(cells.ROOT / part, scratch / part, ignore=ignored)
         if fault:
             text = (scratch / fault["file"]).read_text(encoding="utf-8")
             assert text.count(fault["old"]) == 1, fault
             (scratch / fault["file"]).write_text(text.replace(fault["old"], fault["new"]), "utf-8")
-        command = [sys.executable, "-c", RUN_CHAPTER, f"book/{chapter}"]
-        environment = os.environ | {"PYTHONPATH": folder}
-        options = {"cwd": folder, "env": environment, "capture_output": True, "text": True}
-        try:
-            result = subprocess.run(command, timeout=TIME_LIMIT, **options)
-        except subprocess.TimeoutExpired:
-            return f"still running after {TIME_LIMIT} s"
-    if result.returncode == 0:
-        return None
-    reason = re.search(r"BookError: .*? failed: (.*)", result.stderr)
-    return reason[1] if reason else result.stderr[-300:]
+        arguments = ["--in", chapter, *(fault["claims"] if fault else [])]
+        return cells.in_new_process(__file__, arguments, scratch, TIME_LIMIT)
 
 
 def main():
-    faults = tomllib.loads((ROOT / "tests/faults.toml").read_text(encoding="utf-8"))
-    faults = {name: faults[name] for name in sys.argv[1:] or faults}
-    chapters = sorted({fault["chapter"] for fault in faults.values()})
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="these faults alone")
+    parser.add_argument("--file", type=Path, default=cells.ROOT / "tests/faults.toml")
+    parser.add_argument("--no-control", action="store_true", help="trust that the book passes")
+    parser.add_argument("--in", dest="chapter", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.chapter:
+        return catch(options.chapter, set(options.names))
+    faults = tomllib.loads(options.file.read_text(encoding="utf-8"))
+    faults = {name: faults[name] for name in options.names or faults}
+    chapters = [] if options.no_control else sorted({x["chapter"] for x in faults.values()})
     caught = 0
     with ThreadPoolExecutor(workers()) as pool:
         print(f"Running {len(chapters)} chapters with no fault", flush=True)
-        for chapter, failure in zip(chapters, pool.map(failure_of, chapters), strict=True):
-            if failure:
-                sys.exit(f"{chapter} fails with no fault injected: {failure}")
-        failures = pool.map(lambda fault: failure_of(fault["chapter"], fault), faults.values())
-        for name, failure in zip(faults, failures, strict=True):
-            by_check = (failure or "").startswith("CheckFailed")
-            caught += by_check
-            verdict = "caught" if by_check else "CRASHED" if failure else "SURVIVED"
-            print(
-                f"{verdict:8} {name:30} {(failure or '').removeprefix('CheckFailed: ')[:70]}",
-                flush=True,
-            )
-    print(f"{caught} of {len(faults)} faults caught")
+        for chapter, (status, output) in zip(chapters, pool.map(outcome, chapters), strict=True):
+            if status != SURVIVED:
+                sys.exit(f"{chapter} fails with no fault injected: {output}")
+        outcomes = pool.map(lambda fault: outcome(fault["chapter"], fault), faults.values())
+        for name, (status, output) in zip(faults, outcomes, strict=True):
+            caught += status == 0
+            verdict = {0: "caught", SURVIVED: "SURVIVED"}.get(status, "CRASHED")
+            print(f"{verdict:8} {name:30} {output.strip()[-400:]}", flush=True)
+    claims = {claim for fault in faults.values() for claim in fault["claims"]}
+    print(f"{caught} of {len(faults)} faults caught, for {len(claims)} claims")
     return 0 if caught == len(faults) else 1
 
 

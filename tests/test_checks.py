@@ -38,7 +38,7 @@ def nearly_one(digits):
         (check.precision, ([mp.mpf(0)], 0), ([mp.mpf(0), mp.nan], 0)),
         (check.order, (STEPS, STEPS**2, 2), (STEPS, STEPS**1.9, 2)),
         (check.order, (STEPS, -STEPS, 1), (STEPS, 0 * STEPS, 1)),
-        (check.simulation, (Estimate(1.0003, 1e-4), 1), (Estimate(1.0005, 1e-4), 1)),
+        (check.simulation, (Estimate(1.00049, 1e-4), 1), (Estimate(1.00051, 1e-4), 1)),
         (check.simulation, (Estimate(1, 5e-4), 1), (Estimate(1, 6e-4), 1)),
         (check.simulation, (Estimate(1, 1e-9), 1), (Estimate(1, 0), 1)),
         (

@@ -69,6 +69,7 @@ def test_every_notebook_is_listed_and_no_cell_is_exempt(notebooks):
                 "remove-input",
                 "hide-cell",
                 "solution",
+                "parameters",
             }
             assert "NBVAL_" not in cell.source
             assert "execution" not in cell.metadata
