@@ -13,13 +13,13 @@ from derivations.symbols import t, theta
 
 D = sp.Symbol("D", positive=True)
 Delta = sp.Symbol("Delta", positive=True)
-jitter = sp.Symbol("J", nonnegative=True)
+jitter = sp.Symbol("nu", nonnegative=True)
 """The variance of a coordinate's error, over the squared length of a chord."""
 earlier = sp.Symbol("t'", positive=True)
 guard = sp.Symbol("t_g", nonnegative=True)
 """The time from the end of a roll's last chord to the stop."""
 order = sp.Symbol("n", integer=True, positive=True)
-TURNS = sp.symbols("C_0 C_1", real=True)
+TURNS = sp.symbols("K_0 K_1", real=True)
 """The measured variance of turns, and the covariance of successive ones."""
 
 _CELLS = 16  # of the midpoint rule, in one chord
@@ -73,7 +73,7 @@ def approach_density() -> tuple[sp.Symbol, sp.Expr]:
     Near an absorbing threshold the steady density grows in proportion to the distance. Weigh it
     by the chance of arriving after `t`, which is the flux of a source and its mirror image.
     """
-    distance = sp.Symbol("u", positive=True)
+    distance = sp.Symbol("zeta", positive=True)
     arrival = -sp.diff(sp.exp(-(distance**2) / (4 * D * t)), distance)
     weight = distance * arrival
     return distance, sp.simplify(weight / sp.integrate(weight, (distance, 0, sp.oo)))

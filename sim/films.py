@@ -57,7 +57,7 @@ def _varied(mean: float, scatter: float, rng: np.random.Generator) -> float:
 
 def _until_threshold(
     animal: Animal, step: float, longest: float, rng: np.random.Generator
-) -> tuple[np.ndarray, float]:
+) -> tuple[np.ndarray, np.ndarray]:
     limit, variance = _varied(animal.threshold, animal.scatter, rng), 2 * animal.diffusivity * step
     parts = [np.zeros(1)]
     while (len(parts) - 1) * _BATCH * step < longest:
@@ -68,16 +68,17 @@ def _until_threshold(
         if touched.any():
             last = int(touched.argmax())
             angles = np.concatenate([*parts, path[:last], [math.copysign(limit, path[last])]])
-            return angles, (len(angles) - 1.5) * step
+            # On average the threshold is met halfway through the last step.
+            return angles, step * np.minimum(np.arange(len(angles)), len(angles) - 1.5)
         parts.append(path)
     angles = np.concatenate(parts)
-    return angles, (len(angles) - 1) * step
+    return angles, step * np.arange(len(angles))
 
 
 def _roll(
     animal: Animal, step: float, longest: float, rng: np.random.Generator
-) -> tuple[np.ndarray, float]:
-    """The change of heading at evenly spaced times through one roll, and the roll's duration."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The change of heading through one roll, and the roll's age at each value."""
     if animal.policy == "threshold":
         return _until_threshold(animal, step, longest, rng)
     scatter = 1.0 if animal.policy == "random" else animal.scatter
@@ -85,7 +86,7 @@ def _roll(
     duration = min(wait, longest)
     steps = max(1, math.ceil(duration / step))
     kicks = rng.normal(0, math.sqrt(2 * animal.diffusivity * duration / steps), steps)
-    return np.r_[0, np.cumsum(kicks)], duration
+    return np.r_[0, np.cumsum(kicks)], np.linspace(0, duration, steps + 1)
 
 
 def _track(
@@ -96,13 +97,13 @@ def _track(
     now, place, heading = start, 0j, 0.0
     times, places, stops = [], [], []
     while now <= frames[-1]:
-        change, duration = _roll(animal, step, frames[-1] - now + step, rng)
+        change, ages = _roll(animal, step, frames[-1] - now + step, rng)
         midway = heading + (change[1:] + change[:-1]) / 2
-        strides = animal.speed * duration / len(midway) * np.exp(1j * midway)
-        times.append(now + np.linspace(0, duration, len(change)))
+        strides = animal.speed * np.diff(ages) * np.exp(1j * midway)
+        times.append(now + ages)
         places.append(place + np.r_[0, np.cumsum(strides)])
-        stops.append(now + duration)
-        now += duration + _varied(animal.pause, animal.pause_scatter, rng)
+        stops.append(now + ages[-1])
+        now += ages[-1] + _varied(animal.pause, animal.pause_scatter, rng)
         place, heading = places[-1][-1], 0.0 if animal.resets else heading + change[-1]
     seen = np.interp(frames, np.concatenate(times), np.concatenate(places))
     return seen - seen[0], np.array([stop for stop in stops if 0 < stop < frames[-1]])

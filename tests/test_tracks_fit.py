@@ -204,6 +204,11 @@ def test_it_warns_where_it_fails(animal, camera, warning):
     assert noted(tracks.fit(film(animal, seed=20, **camera).table), warning)
 
 
+def test_a_threshold_lost_in_jitter_is_not_called_chance():
+    fit = tracks.fit(film(Animal(threshold=0.3), duration=60, seed=22).table)
+    assert fit.policy in ("threshold", "undecided") and noted(fit, "Film closer")
+
+
 def test_hopeless_tables_are_explained(table):
     with pytest.raises(BookError, match="--columns t,x,y,id"):
         tracks.fit(table.drop(columns="id"))

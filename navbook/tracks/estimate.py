@@ -99,10 +99,11 @@ def _walks(recording: Recording, notes: list[str], progress: bool) -> list[Walk]
 def _removed(rolls: _Rolls, walks: list[Walk], groups: Groups) -> Interval | None:
     """Without a known bearing, the error is counted from the start of the roll."""
     known = np.array([np.nan if walk.bearing is None else walk.bearing for walk in walks])
-    origin = np.where(np.isnan(known[rolls.walk]), rolls.angles.first, known[rolls.walk])
-    last, earlier = rolls.angles.last, rolls.angles.before_last
-    change = rolls.next_first - last
-    return policy.removed_share(last - origin, earlier - origin, change, rolls.group, groups)
+    bearing, angles = known[rolls.walk], rolls.angles
+    error = angles.last - np.where(np.isnan(bearing), angles.first, bearing)
+    earlier = angles.before_last - np.where(np.isnan(bearing), angles.after_first, bearing)
+    earlier[np.isnan(bearing) & (rolls.duration < 5 * angles.chord)] = np.nan  # they would overlap
+    return policy.removed_share(error, earlier, rolls.next_first - angles.last, rolls.group, groups)
 
 
 def _bearings(
@@ -265,7 +266,7 @@ def _estimate(recording: Recording, walks: list[Walk], notes: list[str], bar: Pr
     if verdict == "threshold" and not resets:
         verdict = "undecided"
         notes.append("Stops are likelier off course, but were not shown to correct the course.")
-    if verdict != "threshold" and chord_share > 2 * LONGEST_CHORD:
+    if chord_share > LONGEST_CHORD * {"random": 1, "timer": 2}.get(verdict, math.inf):
         verdict = "undecided"  # the heading is too blurred to clear it of blame
 
     sizes = np.abs(errors[np.isfinite(errors)])

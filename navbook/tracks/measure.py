@@ -15,7 +15,7 @@ from navbook.tracks.uncertainty import Groups, Sample
 
 _SHARP = 5.0  # standard deviations of a turn, beyond which it is not diffusion
 _PILOT_FRAMES = 150_000  # enough to choose the chord
-_JITTER_SHARE = 1 / 5  # the chord is chosen so that J is this share of D Delta
+_JITTER_SHARE = 1 / 5  # the chord is chosen so that the jitter's term is this share of D Delta
 
 
 @cache
@@ -63,7 +63,7 @@ def choose_chord(walks: list[Walk]) -> float:
     stops = sum(roll.before_stop for roll in rolls)
     typical = sum(roll.duration for roll in rolls) / max(stops, len(rolls) / 2)
     clear = float(np.median([6 * walk.jitter / walk.speed for walk in walks])) / step
-    longest = max(1, math.ceil(clear), round(typical / 10 / step))
+    longest = max(1, math.ceil(clear), math.ceil(typical / 10 / step))
     # Three frames or more make a chord a good average even of a path that is filmed coarsely.
     span = min(max(3, math.ceil(clear)), longest)
     for _ in range(6):
@@ -145,8 +145,9 @@ class Headings:
 
     first: np.ndarray
     last: np.ndarray
+    after_first: np.ndarray
     before_last: np.ndarray
-    """Of a chord that shares no frame with the last one."""
+    """These two share no frame with the first and the last."""
     successive: list[np.ndarray]
     """Of the chords laid end to end from the start of each roll."""
     chord: np.ndarray
@@ -156,17 +157,17 @@ class Headings:
 
 def headings(rolls: list[Roll], chord: float) -> Headings:
     """The directions that matter at the two ends of each roll, and along it."""
-    table, successive = np.full((5, len(rolls)), np.nan), []
+    table, successive = np.full((6, len(rolls)), np.nan), []
     for index, roll in enumerate(rolls):
         span, step = _span(roll, chord), roll.stretch.step
         angles = np.angle(_chords(roll, span, filled=True))
         successive.append(angles[::span].copy())
-        table[3:, index] = span * step, (roll.end - roll.frames.stop + 1) * step
+        table[4:, index] = span * step, (roll.end - roll.frames.stop + 1) * step
         if len(angles):
             table[:2, index] = angles[0], angles[-1]
         if len(angles) > span + 2:
-            table[2, index] = angles[-span - 2]
-    return Headings(table[0], table[1], table[2], successive, table[3], table[4])
+            table[2:4, index] = angles[span + 1], angles[-span - 2]
+    return Headings(table[0], table[1], table[2], table[3], successive, table[4], table[5])
 
 
 def progress(walks: list[Walk], bearings: list[float], groups: Groups) -> Sample:
