@@ -1,6 +1,6 @@
 """Measure `navbook fit`: its accuracy on seeded simulated films, and its cost on large files.
 
-python -m benchmarks.tracks accuracy [--films 100] [--seed 1]
+python -m benchmarks.tracks accuracy [--films 100] [--seed 2]
 python -m benchmarks.tracks limits [--films 20]
 python -m benchmarks.tracks size [--rows 100000 1000000]
 """
@@ -178,7 +178,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Measure navbook fit.")
     parser.add_argument("study", choices=["accuracy", "limits", "size"])
     parser.add_argument("--films", type=int, help="for each policy (100), or each case (20)")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000])
     given = parser.parse_args()
     if given.study == "size":

@@ -92,7 +92,8 @@ def _tracks(fit: Fit) -> str:
     unit = f" Lengths are in {escape(fit.length_unit)}." if fit.length_unit else ""
     return (
         f"<p>{len(drawn)} of {len(walks):,}, each turned so that its bearing points to the right. "
-        f"Dots are the detected stops: check them against your film.{unit}</p>"
+        f"Dots are the detected stops, and grey is any creeping during them. "
+        f"Check them against your film.{unit}</p>"
         f'<div class="grid">{"".join(drawn)}</div>'
     )
 
