@@ -146,7 +146,7 @@ class Expansion(series.Expansion):
 
     def at(self, tau: Any, **_: Any) -> list[mp.mpf]:
         """The threshold and the speed at the pause `tau`, at mpmath's working precision."""
-        return super().at(0, tau=tau)
+        return super().at(0, tau_s=exact("tau", tau))
 
 
 @cache

@@ -43,13 +43,13 @@ def test_reference_values(z, options, expected):
 
 
 def test_the_theory_solves_the_backward_equation():
-    derived, b, f = theory.derive(), theory.b(theta), theory.f(theta)
+    derived, b, f = theory.derive(), theory.b(theta), theory.gamma(theta)
     for total, rate in ((derived.reward, f), (derived.duration, 1)):
         slope = theory.slope(u := total.subs(theory.aim, theta))
         assert sp.cancel(theory.slope(slope) + b * slope + rate) == 0
         assert [sp.cancel(u.subs(theta, x)) for x in (theory.lower, theory.upper)] == [0, 0]
     for x in (theory.lower, theory.aim, theory.upper):  # the reward enters through the condition
-        assert not theory.sensitivity(x).has(theory.M_f, theory.U_f, v)
+        assert not theory.sensitivity(x).has(theory.K_gamma, theory.F_gamma, v)
 
 
 @pytest.mark.parametrize("z", [0, "1e-40", 1, "1." + "9" * 40, 2, 3, np.inf])

@@ -15,18 +15,18 @@ from derivations.general._roots import root
 
 SPARE_DIGITS = 10  # of working precision, beyond the accuracy of the panels
 _MAX_UNRESOLVED = 300  # panels of one size
-_MAX_SWING = 4  # of B across a panel, so that exp(B) keeps its digits
+_MAX_SWING = 4  # of Phi across a panel, so that exp(Phi) keeps its digits
 
 
 class Panel(NamedTuple):
     """Series over one interval."""
 
     reward: Series
-    """The reward f and its slope."""
+    """The reward gamma and its slope."""
     integrals: Series
-    """f, then B, S, M_f, M_1, U_f and U_1 as if the left end were the origin."""
+    """gamma, then Phi, Lambda, K_gamma, K_1, F_gamma and F_1 as if the left end were the origin."""
     turns: list[tuple[Any, Any]]
-    """Pairs (theta, f), the ends included, between which f is monotonic."""
+    """Pairs (theta, gamma), the ends included, between which gamma is monotonic."""
 
     def rounded(self) -> "Panel":
         turns = [(float(x), float(height)) for x, height in self.turns]
@@ -153,7 +153,7 @@ def cover(
     digits = mp.mp.dps - SPARE_DIGITS
     accuracy, degree = mp.mpf(10) ** -digits, 2 * digits // 3 + 14
     splitters = [_Splitter(profile, accuracy) for profile in (reward, turning)]
-    splitters[1].size = max(splitters[1].size, 1)  # an error in B counts absolutely
+    splitters[1].size = max(splitters[1].size, 1)  # an error in Phi counts absolutely
     pending, panels = list(pairwise(_edges([reward, turning], breakpoints, accuracy / 1000))), []
     turning_points = 0
     while pending:

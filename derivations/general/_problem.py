@@ -21,7 +21,7 @@ MAX_SWING = 200
 _MAX_DIGITS = 450
 _FLOAT_TABLE_DIGITS = 20
 _FLOAT_AMPLIFICATION = 1e6  # of rounding errors; beyond it, floats keep under nine digits
-_FLOAT_SWING = 60  # beyond it, products of exp(B) could overflow
+_FLOAT_SWING = 60  # beyond it, products of exp(Phi) could overflow
 
 
 class Problem:
@@ -55,7 +55,7 @@ class Problem:
         )
 
     def _swing(self, low: float, high: float) -> float:
-        """About how far B ranges from `low` to `high` and 0: exp(B) amplifies errors that much."""
+        """About how far Phi ranges over `low`, `high` and 0. Its exponential amplifies errors."""
         angles, exponents = self._exponents
         turns = np.arange(
             math.floor(min(low, 0) / math.tau), math.ceil(max(high, 0) / math.tau) + 1
@@ -237,7 +237,9 @@ class Problem:
 
                 def integrals(point: Point) -> Point:  # from the lower threshold upwards
                     mass = spike.weight * (point.x >= x and point is not points[0])
-                    return point._replace(M_f=mass, U_f=mass * (point.S - spike.S))
+                    return point._replace(
+                        K_gamma=mass, F_gamma=mass * (point.Lambda - spike.Lambda)
+                    )
 
                 lower, aim, upper = map(integrals, points)
                 if never:

@@ -5,7 +5,7 @@ side, and a free aim to the highest point between them. That can only raise the 
 moves, the surplus is nowhere below its value at the thresholds, so no other pair does better.
 
 The extremes of the surplus are zeros of the condition, which is monotonic between the headings
-where f = v. So every one is bracketed, at any scale, and there is no grid to slip through.
+where gamma = v. So every one is bracketed, at any scale, and there is no grid to slip through.
 """
 
 from collections.abc import Iterator
@@ -59,7 +59,7 @@ class Search:
         return (reward - z) / duration
 
     def _crossings(self, v: Any) -> list[Any]:
-        """Where f passes or jumps across v, in [-pi, pi)."""
+        """Where gamma passes or jumps across v, in [-pi, pi)."""
         noise, found = self.table.accuracy * self.table.size, []
         was_above = self.table.panels[-1].turns[-1][1] > v
         for panel in self.table.panels:
@@ -155,13 +155,13 @@ class Search:
         return policy
 
     def _rivals(self, best: Policy, v: Any) -> Iterator[Policy]:
-        """For each stretch with f > v outside `best`, the policy there that gains most over v."""
+        """For each stretch outside `best` where gamma > v, the policy that gains most over v."""
         crossings = self._crossings(v)
         for left, right in pairwise([*crossings, *(x + self.turn for x in crossings[:1])]):
             policy = Policy(left, (left + right) / 2, right)
             policy = policy.shifted(-self._whole_turns(policy.aim))
             covered = (policy.aim - best.lower) % self.turn < best.upper - best.lower
-            if covered or not left < right or self.table.at(policy.aim).f <= v:
+            if covered or not left < right or self.table.at(policy.aim).gamma <= v:
                 continue
             for _ in self._rounds():
                 old, (policy, aim) = policy, self._improved(policy, v, crossings)
@@ -188,7 +188,7 @@ class Search:
         return best
 
     def _peak(self) -> tuple[Any, Any]:
-        """Where f is highest, and its value there."""
+        """Where gamma is highest, and its value there."""
         turns = [pair for panel in self.table.panels for pair in panel.turns]
         bar = max(height for _, height in turns) - 1000 * self.table.accuracy * self.table.size
         x, height = min((p for p in turns if p[1] >= bar), key=lambda p: self._preference(p[0]))
@@ -234,7 +234,7 @@ class Search:
             found = gains or [x for x in found if x.is_minimum]
             old = far
             far = min((x.x for x in self._tied_for_best(found, True)), key=lambda x: abs(x - old))
-            v = (end := self.table.at(far)).U_f / end.U_1
+            v = (end := self.table.at(far)).F_gamma / end.F_1
             if abs(far - old) <= self.tolerance * abs(far):
                 break
         return Policy(min(far, self.zero), self.zero, max(far, self.zero)), v

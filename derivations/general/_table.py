@@ -15,16 +15,16 @@ from derivations.symbols import theta, v
 
 
 class Point(NamedTuple):
-    """Everything that the formulas need at the heading `x`. `weight` is exp(B)."""
+    """Everything that the formulas need at the heading `x`. `weight` is exp(Phi)."""
 
     x: Any
-    f: Any
+    gamma: Any
     weight: Any
-    S: Any
-    M_f: Any
-    M_1: Any
-    U_f: Any
-    U_1: Any
+    Lambda: Any
+    K_gamma: Any
+    K_1: Any
+    F_gamma: Any
+    F_1: Any
 
 
 class Formulas(NamedTuple):
@@ -47,9 +47,9 @@ def _compile(results: Any, angles: list[sp.Symbol], *others: sp.Symbol) -> Calla
     for index, x in enumerate(angles):
         point = Point(*(sp.Symbol(f"{field}_{index}") for field in Point._fields))
         names |= {
-            getattr(theory, name)(x): getattr(point, name) for name in ("f", *Point._fields[3:])
+            getattr(theory, name)(x): getattr(point, name) for name in ("gamma", *Point._fields[3:])
         }
-        names |= {sp.exp(theory.B(x)): point.weight, sp.exp(-theory.B(x)): 1 / point.weight}
+        names |= {sp.exp(theory.Phi(x)): point.weight, sp.exp(-theory.Phi(x)): 1 / point.weight}
         points.append(point)
     return sp.lambdify([*points, *others], results.xreplace(names), "math", docstring_limit=0)
 
@@ -90,27 +90,30 @@ class Table:
         return Table([panel.rounded() for panel in self.panels], float(self.size), 4e-15)
 
     def _forward(self, start: Point, x: Any, local: list[Any]) -> Point:
-        f, swing, scale, gain, time, total_gain, total_time = local
-        _, _, weight, S, M_f, M_1, U_f, U_1 = start
+        gamma, swing, scale, gain, time, total_gain, total_time = local
+        _, _, weight, Lambda, K_gamma, K_1, F_gamma, F_1 = start
         scale /= weight
         return Point(
             x,
-            f,
+            gamma,
             weight * self._exp(swing),
-            S + scale,
-            M_f + weight * gain,
-            M_1 + weight * time,
-            U_f + M_f * scale + total_gain,
-            U_1 + M_1 * scale + total_time,
+            Lambda + scale,
+            K_gamma + weight * gain,
+            K_1 + weight * time,
+            F_gamma + K_gamma * scale + total_gain,
+            F_1 + K_1 * scale + total_time,
         )
 
     def _backward(self, end: Point, local: list[Any]) -> Point:
         """The start from which `_forward` leads to `end`."""
         _, swing, scale, gain, time, total_gain, total_time = local
         weight = end.weight * self._exp(-swing)
-        M_f, M_1, scale = end.M_f - weight * gain, end.M_1 - weight * time, scale / weight
-        U_f, U_1 = end.U_f - M_f * scale - total_gain, end.U_1 - M_1 * scale - total_time
-        return Point(None, None, weight, end.S - scale, M_f, M_1, U_f, U_1)
+        K_gamma, K_1, scale = end.K_gamma - weight * gain, end.K_1 - weight * time, scale / weight
+        F_gamma, F_1 = (
+            end.F_gamma - K_gamma * scale - total_gain,
+            end.F_1 - K_1 * scale - total_time,
+        )
+        return Point(None, None, weight, end.Lambda - scale, K_gamma, K_1, F_gamma, F_1)
 
     def _start(self, index: int) -> Point:
         starts, count = self._starts, len(self.panels)

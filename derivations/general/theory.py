@@ -1,4 +1,4 @@
-"""The cycle and its optimum for any reward f and turning rate b, with both left unspecified.
+"""The cycle and its optimum for any reward gamma and turning rate b, with both left unspecified.
 
 The heading obeys ``d theta = b dt + sqrt(2) dW``. It lands at `aim`, and is reset on reaching
 `lower` or `upper`.
@@ -12,17 +12,19 @@ import sympy as sp
 from derivations.symbols import theta, v, z
 
 lower, upper, aim = sp.symbols("theta_- theta_+ theta_0", real=True)
-tilt = sp.Symbol("c", real=True)
-f, b = sp.Function("f"), sp.Function("b")
-B, S, M_f, M_1, U_f, U_1 = map(sp.Function, ["B", "S", "M_f", "M_1", "U_f", "U_1"])
+tilt = sp.Symbol("C_2", real=True)
+gamma, b = sp.Function("gamma"), sp.Function("b")
+Phi, Lambda, K_gamma, K_1, F_gamma, F_1 = map(
+    sp.Function, ["Phi", r"\Lambda", "K_gamma", "K_1", "F_gamma", "F_1"]
+)
 
 SLOPES = {
-    B: b(theta),
-    S: sp.exp(-B(theta)),
-    M_f: sp.exp(B(theta)) * f(theta),
-    M_1: sp.exp(B(theta)),
-    U_f: sp.exp(-B(theta)) * M_f(theta),
-    U_1: sp.exp(-B(theta)) * M_1(theta),
+    Phi: b(theta),
+    Lambda: sp.exp(-Phi(theta)),
+    K_gamma: sp.exp(Phi(theta)) * gamma(theta),
+    K_1: sp.exp(Phi(theta)),
+    F_gamma: sp.exp(-Phi(theta)) * K_gamma(theta),
+    F_1: sp.exp(-Phi(theta)) * K_1(theta),
 }
 """Names for six integrals: each is the integral of its entry, from 0 to theta."""
 
@@ -48,7 +50,7 @@ def _named(expression: sp.Expr) -> sp.Expr:
 def general_solution(rate: sp.Expr) -> sp.Expr:
     """Solve ``u'' + b u' = -rate``, up to an added constant; `tilt` is the other one.
 
-    `rate` is a combination of f(theta) and 1.
+    `rate` is a combination of gamma(theta) and 1.
     """
     gradient = sp.Function("w")(theta)
     equation = gradient.diff(theta) + b(theta) * gradient + rate
@@ -64,11 +66,11 @@ class Theory:
     duration: sp.Expr
     speed: sp.Expr
     surplus: sp.Expr
-    """The mean integral of f - v still to come from the heading theta, plus a constant."""
+    """The mean integral of gamma - v still to come from the heading theta, plus a constant."""
     level_tilt: sp.Expr
     """The `tilt` that makes the surplus the same at both thresholds."""
     condition: sp.Expr
-    """The surplus's slope times exp(B). It vanishes at each angle that is chosen optimally."""
+    """The surplus's slope times exp(Phi). It vanishes at each angle that is chosen optimally."""
 
 
 @cache
@@ -84,9 +86,9 @@ def derive() -> Theory:
         total = solution.subs(theta, aim) - solution.subs(theta, lower)
         return sp.collect(total, tilt).subs(tilt, level(solution))
 
-    reward, duration = accumulated(f(theta)), accumulated(sp.S.One)
-    surplus = general_solution(f(theta)) - v * general_solution(sp.S.One).subs(tilt, 0)
-    condition = sp.expand(slope(surplus) * sp.exp(B(theta)))
+    reward, duration = accumulated(gamma(theta)), accumulated(sp.S.One)
+    surplus = general_solution(gamma(theta)) - v * general_solution(sp.S.One).subs(tilt, 0)
+    condition = sp.expand(slope(surplus) * sp.exp(Phi(theta)))
     return Theory(reward, duration, (reward - z) / duration, surplus, level(surplus), condition)
 
 
@@ -123,7 +125,7 @@ def steady_turning(expression: sp.Expr, reward: sp.Expr, rate: sp.Expr) -> sp.Ex
 
 @cache
 def _integrals(reward: sp.Expr, rate: sp.Expr) -> dict[sp.FunctionClass, sp.Lambda]:
-    known = {f: sp.Lambda(theta, reward), b: sp.Lambda(theta, rate)}
+    known = {gamma: sp.Lambda(theta, reward), b: sp.Lambda(theta, rate)}
     for name, entry in SLOPES.items():
         terms = sp.Add.make_args(sp.expand(entry.subs(known).doit()))
         primitive = sp.Add(*(sp.integrate(term, theta, conds="none") for term in terms))
