@@ -144,7 +144,7 @@ class Expansion(series.Expansion):
 
     stopped_fraction: sp.Expr
 
-    def at(self, tau: Any, **_: Any) -> list[mp.mpf]:
+    def at(self, tau: Any, **_: Any) -> list[mp.mpf]:  # type: ignore[override]
         """The threshold and the speed at the pause `tau`, at mpmath's working precision."""
         return super().at(0, tau_s=exact("tau", tau))
 

@@ -39,7 +39,8 @@ class Shots:
         def moved(y: State, h: mp.mpf, slope: State) -> State:
             return [a + h * b for a, b in zip(y, slope, strict=True)]
 
-        first, row = slopes(start + mp.sign(end - start) * 64 * mp.eps, state), []
+        first = slopes(start + mp.sign(end - start) * 64 * mp.eps, state)  # past any jump
+        row: list[State] = []
         for level in range(1, mp.mp.dps // 2):
             h = (end - start) / (2 * level)
             before, now = state, moved(state, h, first)
@@ -67,8 +68,8 @@ class Shots:
                 reach = mp.sign(stop - here) * _LONGEST_STEP / 2**halvings
                 end = stop if abs(stop - here) <= abs(reach) else here + reach
                 if (state := self._step(here, end, self._known[here])) is not None:
+                    self._known[here := end] = state
                     break
-            self._known[here := end] = state
         return self._known[x]
 
     def speed(self, z: Any, lower: Any, upper: Any, aim: Any = 0) -> mp.mpf:

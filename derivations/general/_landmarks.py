@@ -105,7 +105,8 @@ def find(expression: sp.Expr) -> tuple[list[Landmark], list[mp.mpf]]:
                     parts.setdefault(argument, False)
         parts |= dict.fromkeys(_switches(part), True)
 
-    breaks, probes = [], []
+    breaks: list[Landmark] = []
+    probes: list[mp.mpf] = []
     with mp.workprec(_PROBE_BITS):
         even = mp.linspace(-mp.pi, mp.pi, _GRID_POINTS)
         for part, is_switch in parts.items():

@@ -121,6 +121,13 @@ class Problem:
             self._criticals[table, free_aim] = Search(table, free_aim, 0).critical()
         return self._criticals[table, free_aim]
 
+    def _rough_critical(self, free_aim: bool) -> Critical:
+        """Good to a float's digits."""
+        digits = _FLOAT_TABLE_DIGITS + 10 * math.ceil((self._lost() - 3) / 10)
+        table = self._table(digits)
+        with mp.workdps(digits + SPARE_DIGITS):
+            return self._last_to_pay(table, free_aim)
+
     def critical(self, free_aim: bool, dps: int) -> list[mp.mpf]:
         """The speed of a walker that never resets, and the critical noise."""
         return self._settled(
@@ -131,9 +138,8 @@ class Problem:
         """Digits cancel when z is far below the reward's size, or close to the critical noise."""
         if z in (0, sp.oo):
             return 0
-        digits = _FLOAT_TABLE_DIGITS + 10 * math.floor(self._lost() / 10)
-        with mp.workdps(digits + SPARE_DIGITS):
-            gap = self._last_to_pay(self._table(digits), free_aim).noise - to_mpf(z)
+        with mp.workdps(_FLOAT_TABLE_DIGITS):
+            gap = self._rough_critical(free_aim).noise - to_mpf(z)
             small = int(-mp.log10(min(to_mpf(z), abs(gap) + 1e-8 * self.size) / self.size))
         if abs(gap) < 1e-8 * self.size:  # z may share with z_c as many digits as it has
             small = max(small, decades(sp.Integer(z.q)) if z.is_Rational else 30)
@@ -166,13 +172,13 @@ class Problem:
     def optimum_floats(self, z: np.ndarray, free_aim: bool) -> np.ndarray:
         """A row of `GeneralOptimum` for each z; NaN where floats cannot be trusted."""
         rows = np.full((z.size, 5), np.nan)
-        never, limit = map(float, self.critical(free_aim, 15))
-        rows[z.ravel() > limit + self.size * 1e-14] = -np.inf, np.inf, 0, never, np.inf
+        never, limit, widest = self._rough_critical(free_aim)
+        never, limit = float(never) * (abs(never) > 1e-15 * self.size), float(limit)
+        rows[z.ravel() > limit + self.size * 1e-12] = -np.inf, np.inf, 0, never + 0.0, np.inf
         if self._floats is None:
             return rows.reshape(*z.shape, 5)
-        search, last = Search(self._floats, free_aim, 1e-6), []
-        with mp.workdps(_FLOAT_TABLE_DIGITS + SPARE_DIGITS):
-            widest = self._last_to_pay(self._table(_FLOAT_TABLE_DIGITS), free_aim).policy
+        search = Search(self._floats, free_aim, 1e-6)
+        last: list[Policy] = []
         for index in np.argsort(z, axis=None):  # in order, so that each starts from its neighbour
             price = float(z.flat[index])
             smallest = min(price, limit - price)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath as mp
 import numpy as np
@@ -12,7 +12,7 @@ from derivations._inputs import exact
 from derivations.general import _landmarks
 from derivations.symbols import theta
 
-Definition = sp.Expr | Callable[[mp.mpf], Any]
+Definition: TypeAlias = sp.Expr | Callable[[mp.mpf], Any]
 _SCAN_POINTS = 2048
 MAX_TURNING_POINTS = 256
 _LARGEST = 1e100

@@ -43,7 +43,8 @@ class Formulas(NamedTuple):
 
 
 def _compile(results: Any, angles: list[sp.Symbol], *others: sp.Symbol) -> Callable[..., Any]:
-    names, points = {}, []
+    names: dict[sp.Expr, sp.Expr] = {}
+    points = []
     for index, x in enumerate(angles):
         point = Point(*(sp.Symbol(f"{field}_{index}") for field in Point._fields))
         names |= {

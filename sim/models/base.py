@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from functools import cache
 from typing import Annotated, Any, ClassVar, NamedTuple, get_type_hints
 
 import numpy as np
@@ -32,12 +31,12 @@ Angle = Annotated[float, Range(1e-9, 1e7, infinite=True)]
 Ratio = Annotated[float, Range(1e-6, infinite=True)]
 
 
-@cache
 def _ranges(model: Any) -> dict[str, Range]:
     """The range of each numeric field. A bare `float` may be any number."""
     hints = {field.name: field.type for field in fields(model)}
-    with suppress(NameError):  # annotations that were postponed may name something local
-        hints = {name: get_type_hints(model, include_extras=True)[name] for name in hints}
+    if any(isinstance(hint, str) for hint in hints.values()):
+        with suppress(NameError):  # a postponed annotation may name something local
+            hints = {name: get_type_hints(model, include_extras=True)[name] for name in hints}
     bare = {name: Range(-math.inf, infinite=True) for name in hints if hints[name] is float}
     notes = ((name, x) for name in hints for x in getattr(hints[name], "__metadata__", ()))
     return bare | {name: note for name, note in notes if isinstance(note, Range)}
