@@ -3,12 +3,14 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
+      - file: book/steer
       - file: book/notation
       - file: book/explorer
   - caption: The ideal navigator
     numbered: true
     chapters:
       - file: book/model
+      - file: book/tools
       - file: book/bellman
       - file: book/stationary
       - file: book/asymptotics

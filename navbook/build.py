@@ -17,7 +17,11 @@ from navbook.publish import check_destination, publish, uninterrupted
 
 PREPARED_VARIABLE, PDF_NAME = render.PREPARED_VARIABLE, pdf.PDF_NAME
 EXPLORER_PAGE, EXPLORER_DATA = "book/explorer", "explorer-data.js"
-GENERATED_SCRIPTS = {EXPLORER_PAGE: (EXPLORER_DATA, "navbook.explorer")}
+STEER_PAGE = "book/steer"
+GENERATED_SCRIPTS = {
+    EXPLORER_PAGE: (EXPLORER_DATA, "navbook.explorer"),
+    STEER_PAGE: ("steer-theory.js", "navbook.steer"),
+}
 """For each interactive page, the script that a build computes for it, and the module that does."""
 _PREVIEW = (
     "Only one chapter was executed for this preview. The other pages, and their rows in the "

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from navbook import BookError, contents
+from navbook.tracks import command as fit_command
 
 _COMMANDS = {
     "build": "execute the chapters that have changed, and render the site",
@@ -22,7 +23,7 @@ _COMMANDS = {
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="navbook", description="Build, test and copy the book 'When to Reorient'."
+        prog="navbook", description="The book 'When to Reorient', and its theory on your tracks."
     )
     parser.add_argument("--version", action="version", version=f"navbook {version('navbook')}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -41,6 +42,8 @@ def _parser() -> argparse.ArgumentParser:
             command.add_argument("--force", action="store_true", help="execute unchanged ones too")
         if name in ("build", "test", "refresh"):
             command.add_argument("--chapter", metavar="NAME", help="execute this chapter alone")
+    summary = "fit the theory to filmed tracks"
+    fit_command.add_arguments(commands.add_parser("fit", help=summary, description=summary))
     return parser
 
 
@@ -70,6 +73,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if arguments.command == "fit":
+            return fit_command.run(arguments)
         if arguments.command == "copy":
             contents.copy_book(arguments.folder)
             print(f'Copied the book. Build it with: navbook build "{arguments.folder}"')

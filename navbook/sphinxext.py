@@ -17,7 +17,10 @@ from sphinx.util.texescape import escape
 from navbook import BookError, build, ledger, publish, solutions
 
 _LEDGER_MARK = "% The ledger is inserted here."
-_PAGE_SCRIPTS = {build.EXPLORER_PAGE: ["explorer.js"]}
+_PAGE_SCRIPTS = {
+    build.EXPLORER_PAGE: ["explorer.js"],
+    build.STEER_PAGE: ["steer-walker.js", "steer-drawing.js", "steer-controls.js"],
+}
 _PROMPTS = {"check.": "checks", "page.source": "source"}
 
 

@@ -1,23 +1,17 @@
 """Every page of the built site, in headless Chromium with no network. Run `make test-site`."""
 
-import os
 import re
-import shutil
-import threading
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
+from site_fixtures import ROOT, SITE
 
 import derivations
 from navbook import contents
 
-ROOT = Path(__file__).parents[2]
-SITE = ROOT / "_build/html"
 PAGES = [*contents.pages(ROOT), "search"]
 RAW_MARKUP = re.compile(r"\\[a-zA-Z]{2,}|\\[(\[]|\$|\{(?:eq|ref|numref|cite[:a-z]*)\}|:::|\*\*")
 PROSE = """() => {
@@ -25,52 +19,6 @@ PROSE = """() => {
   copy.querySelectorAll('pre, code, mjx-container, script, .sig').forEach(x => x.remove());
   return copy.textContent;
 }"""
-
-
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(scope="session")
-def address():
-    assert (SITE / "index.html").is_file(), "build the site first: make book"
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-@pytest.fixture(scope="session")
-def browser():
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        pytest.exit("Install Chromium, or put its path in CHROMIUM.", returncode=1)
-    with sync_playwright() as playwright:
-        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=program, args=[offline, "--disable-quic"])
-
-
-@pytest.fixture
-def tab(browser, address):
-    """A tab that fails its test on any outside request, failed request or console error."""
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 900}), []
-
-    def gate(route):
-        if route.request.url.startswith((address, SITE.as_uri())):
-            route.continue_()
-        else:
-            faults.append(f"outside request: {route.request.url}")
-            route.abort()
-
-    page.route("**/*", gate)
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-    page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
-    yield page
-    page.close()
-    assert not faults
 
 
 @cache
@@ -163,3 +111,17 @@ def test_the_explorer_matches_the_derivations(tab, model):
         }
     assert len(drawings) == 6
     assert not any("NaN" in points for points in drawings)
+
+
+def test_one_control_hides_or_shows_all_code(tab, address):
+    def visible(selector):
+        return tab.locator(f"main {selector}:visible").count()
+
+    tab.goto(f"{address}book/stationary.html")
+    steps, equations = visible(".cell_input"), visible("div.math")
+    tab.click("#code-switch [value=all]")
+    assert visible(".cell_input") == tab.locator("main .cell_input").count() > steps > 0
+    tab.click("#code-switch [value=none]")
+    assert (visible("pre"), visible("div.math")) == (0, equations)
+    tab.goto(f"{address}book/partial.html")
+    assert visible("pre") == 0

@@ -1,0 +1,1 @@
+from site_fixtures import address, browser, tab  # noqa: F401
