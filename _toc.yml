@@ -24,7 +24,6 @@ parts:
       - file: book/partial
       - file: book/measurement
       - file: book/two-mode
-      - file: book/predictions
   - caption: Not in the paper
     numbered: true
     chapters:
@@ -33,7 +32,14 @@ parts:
       - file: book/imperfect
       - file: book/lateral
       - file: book/slow-speed
+      - file: book/pause
+  - caption: Your own model and data
+    numbered: true
+    chapters:
       - file: book/your-model
+      - file: book/veering
+      - file: book/predictions
+      - file: book/tracks
   - caption: The record
     chapters:
       - file: book/summary
@@ -42,6 +48,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/running
+      - file: book/fit
       - file: book/performance
       - file: book/api
       - file: book/contributing

@@ -2,6 +2,7 @@
 
 from derivations import (
     bellman,
+    chords,
     custom,
     execution,
     first_passage,
@@ -23,6 +24,7 @@ from derivations._threads import guard_package
 
 __all__ = [
     "bellman",
+    "chords",
     "custom",
     "execution",
     "first_passage",

@@ -4,8 +4,8 @@ window.NavbookSteer.drawing = (() => {
   const { theory, NARROWEST } = window.NavbookSteer;
   const NAMES = ["You", "Best threshold", "Best timer", "Best random"];
   const LANES = [0, 0.43, 0.62, 0.81, 1];
-  const LONGEST_TRAIL = 1500;
-  const [LEFT, RIGHT, TOP, BOTTOM] = [46, 326, 24, 162];
+  const LONGEST_TRAIL = 4000;
+  const [LEFT, RIGHT, TOP, BOTTOM] = [46, 320, 24, 162];
 
   function beetle(pen, x, y, heading, size, colour) {
     pen.save();

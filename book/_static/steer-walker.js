@@ -5,7 +5,7 @@ window.NavbookSteer = (() => {
   const DT = 0.002; // fixed, so that no result depends on the frame rate
   const NARROWEST = 0.35; // five kicks: one step cannot then reach a threshold twice
   const BINS = 48;
-  const FEWEST_CYCLES = 10; // for an error bar of a walker's own
+  const FEWEST_CYCLES = 5; // for an error bar of a walker's own
 
   // The best setting of a policy (an angle or a mean interval) and its speed, by bisection.
   function optimum(name, z) {
