@@ -221,10 +221,9 @@ def test_free_resets_are_the_limit_of_cheap_ones():
 def test_the_float_path_agrees(turning):
     limit = float(general.critical_noise(turning=turning))
     noises = limit * np.array([[0, 1e-9, 1e-5, 0.01], [0.5, 0.9999, 1 - 1e-9, 2]])
+    optima = [general.optimum(z, turning=turning, dps=10) for z in noises.flat]
     for name, values in vars(general.optimum_array(noises, turning=turning)).items():
-        exact = [
-            float(getattr(general.optimum(z, turning=turning, dps=10), name)) for z in noises.flat
-        ]
+        exact = [float(getattr(best, name)) for best in optima]
         np.testing.assert_allclose(values.ravel(), exact, rtol=1e-8)
     uppers = [1e-5, 0.3, 4, 20]
     exact = [float(general.speed(-1, x, 0.1, turning=turning, dps=10)) for x in uppers]
