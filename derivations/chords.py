@@ -19,7 +19,7 @@ earlier = sp.Symbol("t'", positive=True)
 guard = sp.Symbol("t_g", nonnegative=True)
 """The time from the end of a roll's last chord to the stop."""
 order = sp.Symbol("n", integer=True, positive=True)
-TURNS = sp.symbols("K_0 K_1", real=True)
+TURNS = sp.symbols("E_0 E_1", real=True)
 """The measured variance of turns, and the covariance of successive ones."""
 
 _CELLS = 16  # of the midpoint rule, in one chord

@@ -102,7 +102,8 @@ def ensemble(
     """Run each of `walkers` for the time `horizon`, from the heading `start` or from a reset.
 
     Positions come from the trapezoid rule, whose error is of order ``dt**2``. The default step is
-    therefore ten times finer than that of `simulate`.
+    therefore ten times finer than that of `simulate`. A `start` beyond the threshold is reset at
+    once, but counts for half a step, which is an error of order ``dt``.
     """
     dt, walkers = checked_dt(model, dt, refine=10), whole("walkers", walkers, 2, MAX_POINTS // 4)
     x, y, heading, resets = _walk(model, horizon, walkers, dt, seed, start, None)[1][..., 0]

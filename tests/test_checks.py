@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from navbook import BookError, check, ledger, page
+from navbook import BookError, check, ledger, numeric, page, parameters
 from sim import Estimate
 
 x = sp.Symbol("x", positive=True)
@@ -137,3 +137,44 @@ def test_the_ledger(tmp_path, outputs):
 )
 def test_typesetting_keeps_signs(expression, text):
     assert page.latex(expression) == text
+
+
+def test_search_finds_the_highest_peak_and_refuses_an_end():
+    def hills(x):
+        return mp.exp(-((x - 1) ** 2) * 9) + 2 * mp.exp(-((x - 7) ** 2) * 2)
+
+    assert numeric.maximise(hills, 1.1)[0] < 2
+    assert abs(numeric.search(hills, 0.1, 10)[0] - 7) < 1e-9
+    with pytest.raises(ArithmeticError, match="at an end"):
+        numeric.search(lambda x: hills(x) + x, 0.1, 10)
+
+
+RANGES = {
+    "ELL": parameters.Number(1, 10),
+    "Z": parameters.Noise(0.01, 0.9, critical=lambda given: given.ELL / 10),
+    "CASES": parameters.Several(
+        parameters.Pair(parameters.Noise(0.1, 0.5, critical=float), parameters.Number(1, 2)), most=2
+    ),
+}
+
+
+def test_parameters_become_plain_numbers():
+    given = {"ELL": "5", "Z": np.float64(0.25), "CASES": [("0.9", 2), [0.1, "1"], (0.1, 1)]}
+    parameters.accept(given, **RANGES)
+    assert given == {"ELL": 5, "Z": 0.25, "CASES": [(0.1, 1), (0.9, 2)]}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"ELL": 11}, "ELL must be a number from 1 to 10; got 11"),
+        ({"ELL": "many"}, "ELL must be a number"),
+        ({"ELL": [2]}, "ELL must be a number"),
+        ({"Z": 0.6}, "Z must be a number from 0.01 to 0.45: .* critical noise 0.5 on"),
+        ({"CASES": []}, "1 to 2 different values"),
+        ({"CASES": [(1.5, 1)]}, "first number of each of CASES .* critical noise 1 on"),
+    ],
+)
+def test_a_parameter_out_of_range_is_named_with_its_limit(change, message):
+    with pytest.raises(ValueError, match=message):
+        parameters.accept({"ELL": 5, "Z": 0.1, "CASES": [(0.1, 1)]} | change, **RANGES)

@@ -80,9 +80,31 @@ def test_stored_outputs_give_a_full_ledger(notebooks):
     assert all(f"`{claim.id}`" in text for claim in ledger.read_claims(ROOT))
 
 
-def test_every_fault_still_applies():
+def test_a_right_book_rarely_fails_by_chance(notebooks):
+    assert 0 < ledger.chance_of_failing(notebooks) < 1e-3
+
+
+def test_each_claim_says_what_was_proved_and_where_it_was_tested(notebooks):
+    records = [x for item in notebooks.items() for _, x in ledger.anchored_checks(*item)]
+    for claim in ledger.read_claims(ROOT):
+        own = [x for x in records if x.claim == claim.id]
+        assert claim.proved or any(x.waived and x.witness == "derived" for x in own), claim.id
+        for witness in ("checked", "simulated"):
+            assert any(x.at for x in own if x.witness == witness), (claim.id, witness)
+
+
+def test_parameters_are_checked_in_the_next_cell(notebooks):
+    for name, notebook in notebooks.items():
+        cells = notebook.cells
+        places = [i for i, x in enumerate(cells) if "parameters" in x.metadata.get("tags", [])]
+        assert len(places) == (name not in ("book/index", "book/summary")), name
+        assert all("parameters.accept(" in cells[i + 1].source for i in places), name
+
+
+def test_every_claim_has_a_fault_that_still_applies():
     faults = tomllib.loads((ROOT / "tests/faults.toml").read_text(encoding="utf-8"))
-    assert len(faults) >= 25
+    covered = {claim for fault in faults.values() for claim in fault["claims"]}
+    assert covered == {claim.id for claim in ledger.read_claims(ROOT)}
     for name, fault in faults.items():
         assert (ROOT / fault["file"]).read_text(encoding="utf-8").count(fault["old"]) == 1, name
         assert contents.chapters(ROOT, fault["chapter"])

@@ -1,5 +1,6 @@
 """A wheel, installed into a new environment outside the checkout. Run `make test-wheel`."""
 
+import json
 import subprocess
 import sys
 import zipfile
@@ -50,4 +51,7 @@ def test_an_installed_wheel_builds_the_book(tmp_path):
 
     run(navbook, "copy", "ma copie")
     assert "passed" in run(navbook, "test", "ma copie", "--chapter", "model")
+    assert json.loads(run(navbook, "fit", "--example", "flies", "--json"))["stops"] > 50
+    assert "threshold" in run(navbook, "fit", "--example", "--out", "le rapport.html")
+    assert (home / "le rapport.html").is_file()
     assert installed_files() == before
