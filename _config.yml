@@ -35,7 +35,7 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
     nb_render_markdown_format: myst
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     math_eqref_format: "({number})"
     bibtex_reference_style: author_year
     default_role: code
