@@ -12,11 +12,24 @@ from derivations.renewal import Cycle
 from derivations.symbols import k
 
 _HARMONICS = np.arange(1, 8193)
+_BLOCK = 128
 
 
 def distance_from_zero(theta: Any) -> np.ndarray:
     """How far round the circle each heading is, in [0, pi]."""
     return np.abs((floats("theta", theta, -math.inf, "(]") + math.pi) % math.tau - math.pi)
+
+
+def _cosine_sum(weights: np.ndarray, angles: np.ndarray) -> np.ndarray:
+    """The sum of ``weights[k - 1] cos(k angle)``. Splitting k in two makes it a matrix product."""
+    table, flat = weights.reshape(-1, _BLOCK), angles.ravel()
+    sums = np.empty(flat.size)
+    for start in range(0, flat.size, 4096):  # keeps the memory small
+        part = flat[start : start + 4096, None]
+        within = np.exp(1j * part * _HARMONICS[:_BLOCK]) @ table.T
+        offsets = np.exp(1j * part * _BLOCK * np.arange(len(table)))
+        sums[start : start + 4096] = (within * offsets).real.sum(1)
+    return sums.reshape(angles.shape)
 
 
 def of_cycle(
@@ -35,5 +48,5 @@ def of_cycle(
     if control != sp.oo:
         mean_cosine = fast(harmonic.reward / harmonic.duration, k, harmonic.control, *values)
         means = mean_cosine(_HARMONICS, *map(float, [control, *values.values()]))
-        density += np.polynomial.chebyshev.chebval(np.cos(angles), [0, *means]) / math.pi
+        density += _cosine_sum(means, angles) / math.pi
     return density

@@ -21,7 +21,7 @@ from numba.np.ufunc import parallel
 
 from sim._inputs import AccuracyWarning, real, whole
 from sim.crossing import SCHEMES
-from sim.kernel import BLOCK, Rules, Settings, kernel_for
+from sim.kernel import BLOCK, Rules, Settings, kernel_for, sideways
 from sim.models import Model
 from sim.progress import Progress
 from sim.streams import LANES
@@ -89,10 +89,12 @@ class Job:
             model.is_unbounded(),
             SCHEMES.index(scheme),
             model.pause(),
+            self.rules.side is not None,
         )
         self.staggered = model.keeps_phase
         self.round_time = model.pause() + model.typical_interval() if model.pause() else 0.0
-        self.kernel = kernel_for(self.rules)
+        # With its sideways tally switched off, the kernel for paths serves steady runs too.
+        self.kernel = kernel_for(self.rules._replace(side=self.rules.side or sideways))
         self.entry_point: Any = None
         self.stopped = threading.Event()
         self.is_abandoned: Callable[[], bool] = lambda: False

@@ -57,6 +57,10 @@ def both_angles(first: Any, second: Any, model: Any) -> Any:
     return first + second
 
 
+def sideways(heading: Any, model: Any) -> Any:
+    return elementary.sin(heading)
+
+
 def _diffuse(angle: Any, kick: Any, dt: Any, model: Any) -> Any:
     return angle + kick
 
@@ -112,6 +116,7 @@ class Settings(NamedTuple):
     unbounded: bool
     scheme: int
     pause: float = 0.0
+    tallies_side: bool = True
 
 
 @inlined
@@ -251,8 +256,11 @@ def _specialise(rules: Rules, name: str) -> Any:
                 direction = heading(block.first[lane], block.second[lane], model)
                 stopped = pauses and block.last_reset[lane] > end
                 block.shortfall[lane] = f32(1) if stopped else shortfall(direction, model)
-                if has_side and not stopped:
-                    block.total[1, lane] += side(direction, model)
+            if has_side and settings.tallies_side:
+                for lane in range(LANES):
+                    direction = heading(block.first[lane], block.second[lane], model)
+                    if not (pauses and block.last_reset[lane] > end):
+                        block.total[1, lane] += side(direction, model)
             for lane in range(LANES):  # apart, as float64 would halve the width of the loop above
                 block.total[0, lane] += 1.0 - block.shortfall[lane]
 

@@ -10,12 +10,9 @@ from sim import elementary
 from sim._inputs import MAX_POINTS, limit_points, limit_steps, real, whole
 from sim.driver import Job, Walkers, checked_dt
 from sim.estimators import Estimate, mean
+from sim.kernel import sideways
 from sim.models import Deadline, Model, TwoMode
 from sim.streams import LANES
-
-
-def _sideways(heading: Any, model: Any) -> Any:
-    return elementary.sin(heading)
 
 
 def _sideways_at_two_speeds(heading: Any, model: Any) -> Any:
@@ -85,7 +82,7 @@ def _walk(
             rows[:2, :, frame] = trapezoid[:, :kept]
             rows[2, :, frame], rows[3, :, frame] = state["heading"][:kept], state["resets"][:kept]
 
-    side = _sideways_at_two_speeds if isinstance(model, TwoMode) else _sideways
+    side = _sideways_at_two_speeds if isinstance(model, TwoMode) else sideways
     Job(model, dt, seed, rules=model.kernel_rules()._replace(side=side)).run(follow, blocks, steps)
     return np.linspace(0, horizon, frames), record
 
