@@ -70,6 +70,9 @@ def sideways_mean() -> sp.Expr:
 @cache
 def lateral_diffusion() -> sp.Expr:
     """Var[y] / 2t at long times: cycles add independent sideways steps of mean zero."""
-    mean_square = accumulated(sp.expand(2 * sp.sin(theta) * sideways_mean()))
-    ratio = sp.expand((mean_square / (2 * accumulated(sp.S.One))).subs(theta, 0))
+    rate = sp.expand(2 * sp.sin(theta) * sideways_mean())
+    # Integrating twice is what `accumulated` does, without dsolve's slow attempt to simplify.
+    slope = sp.expand(sp.integrate(rate, (theta, 0, theta)))
+    mean_square = sp.integrate(slope, (theta, 0, theta_a))
+    ratio = sp.expand(mean_square / (2 * accumulated(sp.S.One).subs(theta, 0)))
     return sp.expand(ratio.subs(sp.cos(theta_a) ** 2, 1 - sp.sin(theta_a) ** 2))

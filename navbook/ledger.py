@@ -1,5 +1,6 @@
 """The ledger: every claim, against the checks that ran for it."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -129,7 +130,7 @@ def _row(claim: Claim, own: list[Record]) -> str:
     verdict = f"{{ref}}`corrected <{refutation.anchor}>`" if refutation else "confirmed"
     verdict += f" {claim.remark}" if claim.remark else ""
     title = f"`{claim.id}` {claim.says}" + (f" *({claim.where})*" if claim.where else "")
-    title += _scope(claim, own)
+    title = re.sub(r"(?<!\\)\|", r"\\|", title + _scope(claim, own))  # a bar would end the cell
     return f"| {' | '.join([title, *(_entry(witness, own) for witness in WITNESSES), verdict])} |"
 
 

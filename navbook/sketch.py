@@ -52,6 +52,11 @@ def ground(axes: Axes, path: Walk) -> None:
 def trace(axes: Axes, path: Walk, angle: Any = None, threshold: Any = None, **style: Any) -> None:
     """An `angle` against time, the first by default, with the stops and any `threshold`."""
     angle = path.angles[0] if angle is None else angle
+    if threshold is not None:  # the small steps overshoot it a little
+        angle = angle.copy()
+        rolled = path.stops[np.abs(angle[path.stops - 1]) <= float(threshold)]
+        stepped = rolled[~np.isin(rolled - 1, path.stops)]
+        angle[stepped] = np.sign(angle[stepped]) * float(threshold)
     axes.plot(path.t, angle, linewidth=0.9, **style)
     axes.plot(path.t[path.stops], angle[path.stops], "D", color=plot.ORANGE, markersize=4)
     axes.set(xlabel="time $t$", ylabel="angle", xlim=(0, path.t[-1]))

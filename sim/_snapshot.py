@@ -7,6 +7,7 @@ and may be reused only when the digest of those values, and of all the code it c
 import hashlib
 import sys
 from collections.abc import Iterator
+from functools import lru_cache
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -36,6 +37,7 @@ def _is_library(value: Any) -> bool:
     return home is not None and _is_library(home) and getattr(home, name, None) is value
 
 
+@lru_cache(maxsize=1024)
 def _names(code: CodeType) -> list[str]:
     """Every global and attribute that `code` mentions."""
     inner = (name for x in code.co_consts if isinstance(x, CodeType) for name in _names(x))

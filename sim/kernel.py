@@ -295,11 +295,12 @@ def kernel_for(rules: Rules) -> Any:
     Its first call compiles it, or loads it from the machine's cache.
     """
     with _SPECIALISING:
-        rules = Rules(*map(snapshot, rules))
-        digest = Digest(_specialise, rules)
-        if digest.text not in _KERNELS:
-            kernel = _specialise(rules, f"advance_{digest.text[:24]}")
-            if digest.portable:
-                kernel._cache = KernelStore(digest.text)
-            _KERNELS[digest.text] = kernel, digest
-        return _KERNELS[digest.text][0]
+        known = Digest(rules)  # the loop itself cannot change within a process
+        if known.text not in _KERNELS:
+            copies = Rules(*map(snapshot, rules))
+            whole = Digest(_specialise, copies)
+            kernel = _specialise(copies, f"advance_{whole.text[:24]}")
+            if whole.portable:
+                kernel._cache = KernelStore(whole.text)
+            _KERNELS[known.text] = kernel, known
+        return _KERNELS[known.text][0]
