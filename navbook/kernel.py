@@ -1,5 +1,6 @@
 """What runs inside a chapter's process before its first cell. It notes all that the cells read."""
 
+import atexit
 import gc
 import hashlib
 import json
@@ -51,6 +52,7 @@ def tune() -> None:
 
     SourceFileLoader.get_code = get_code  # type: ignore[assignment,method-assign]
     gc.set_threshold(200_000, 50, 100)  # SymPy and numba make millions of long-lived objects
+    atexit.register(gc.freeze)  # and need not be searched for cycles once more at exit
 
 
 class _Inputs:
@@ -110,6 +112,7 @@ class _Inputs:
 
 
 def load_ipython_extension(shell: Any) -> None:
+    del sys.modules["debugpy"]
     if log := os.environ.get(LOG_VARIABLE):
         inputs = _Inputs(log)
         sys.addaudithook(inputs.audit)
@@ -120,5 +123,6 @@ def load_ipython_extension(shell: Any) -> None:
 def configure(config: Any) -> None:
     """Set up an IPython kernel."""
     tune()
+    sys.modules["debugpy"] = None  # type: ignore[assignment]  # slow to import, and of no use here
     config.HistoryManager.enabled = False
     config.InteractiveShellApp.extensions = [__name__]

@@ -115,7 +115,7 @@ def _scope(claim: Claim, own: list[Record]) -> str:
     for witness in WITNESSES:
         for waived, title in ((False, f"{witness.capitalize()} at"), (True, f"Not {witness}")):
             places = (x.at for x in own if x.at and (x.witness, x.waived) == (witness, waived))
-            if text := " / ".join(dict.fromkeys(places)):
+            if text := "; also ".join(dict.fromkeys(places)):
                 notes.append(f"*{title}:* {text}.")
     return "".join(f" <br>{note}" for note in notes)
 

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util.texescape import escape
 
-from navbook import BookError, build, ledger, publish, solutions
+from navbook import BookError, build, environment, ledger, publish, solutions
 
 _LEDGER_MARK = "% The ledger is inserted here."
 _PAGE_SCRIPTS = {
@@ -144,6 +145,15 @@ def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
             part["caption"] = None  # Sphinx would make the first one the title of the contents
 
 
+def _use_every_core(app: Sphinx) -> None:
+    """Sphinx would warn of an extension that does not allow it, and a warning fails the build."""
+    for name in {"sphinx_multitoc_numbering", "sphinx-mathjax-offline"} & set(app.extensions):
+        app.extensions[name].parallel_read_safe = True  # they do nothing while pages are read
+    safe = all(x.parallel_read_safe and x.parallel_write_safe for x in app.extensions.values())
+    if safe and sys.platform == "linux" and not app.parallel:
+        app.parallel = environment.workers()
+
+
 def _copy_scripts(app: Sphinx) -> None:
     for data, _ in build.GENERATED_SCRIPTS.values():
         if app.builder.format == "html" and (_prepared(app) / data).is_file():
@@ -169,6 +179,7 @@ def _drop_thebe(app: Sphinx, name: str, template: str, context: dict[str, Any], 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _prepare)
     app.connect("builder-inited", _copy_scripts)
+    app.connect("builder-inited", _use_every_core)
     if build.PREPARED_VARIABLE in os.environ:  # navbook vouches for the rest of Sphinx's state
         app.setup_extension("navbook.incremental")
     else:

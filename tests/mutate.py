@@ -1,6 +1,7 @@
 """Inject each fault of faults.toml into a scratch copy, and see that its claims' checks catch it.
 
-Outputs are not compared, a crash does not count, and neither does a check of another claim.
+Outputs are not compared, and a check of another claim does not count. Nor does a crash: the run
+goes on with the next cell.
 """
 
 import argparse
@@ -45,7 +46,12 @@ def catch(chapter, claims):
             setattr(check, name, only_for_claims(getattr(check, name)))
     namespace = {}
     for cell in cells.code_cells(chapter, Path("..")):
-        cells.run(cell, namespace)
+        try:
+            cells.run(cell, namespace)
+        except Exception as error:
+            if not claims:
+                raise
+            print(f"cell {cell[0]} crashed ({type(error).__name__})", end="; ")
     print(f"no check of {', '.join(claims)} failed" * bool(claims))
     return SURVIVED
 
