@@ -13,6 +13,7 @@ import nbformat
 
 from navbook import BookError, cache, contents, environment, ledger, pdf, render
 from navbook.execute import Chapter, Script, execute, read_notebook, run, workers
+from navbook.execute import prepare_fonts as prepare_fonts
 from navbook.publish import check_destination, publish, uninterrupted
 
 PREPARED_VARIABLE, PDF_NAME = render.PREPARED_VARIABLE, pdf.PDF_NAME

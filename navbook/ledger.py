@@ -13,7 +13,7 @@ WITNESSES = ("derived", "checked", "simulated")
 CLAIMS_FILE = "book/claims.toml"
 _PARTS = {"paper": "The paper", "beyond": "Not in the paper", "method": "Our methods"}
 _TABLE_START = """:::{table}
-:widths: 52 10 13 12 13
+:widths: 48 12 13 14 13
 :class: ledger longtable
 
 | Claim | Derived | Checked | Simulated | Verdict |

@@ -4,6 +4,11 @@ Units are ``D = v0 = 1``. A policy is an input here; no optimum is known to this
 model is one subclass of `Model`, in any file: nothing has to be registered.
 """
 
+from sim._inputs import real as real
+from sim.elementary import f32 as f32
+from sim.elementary import inlined as inlined
+from sim.elementary import turns as turns
+from sim.elementary import wrap as wrap
 from sim.kernel import Rules, both_angles
 from sim.models.base import Model, Range, Threshold
 from sim.models.blind import Periodic, Poisson
