@@ -87,6 +87,7 @@ def test_search_finds_bellman(tab, address):
         "measurement",
         "imperfect",
         "two_mode",
+        "pause",
     ],
 )
 def test_the_explorer_matches_the_derivations(tab, model):
