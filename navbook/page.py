@@ -116,7 +116,7 @@ def percent(share: Any) -> str:
 
 
 def setting(values: str | Mapping[str, Any]) -> str:
-    """``{"z": [0.1, 1]}`` as "$z$ = 0.1, 1". A long list is given by its ends; text stays."""
+    """``{"z": [0.1, 1]}`` as ``$z$ = 0.1, 1``. A long list is given by its ends; text stays."""
     if isinstance(values, str):
         return values
     parts = []
