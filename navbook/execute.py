@@ -125,9 +125,9 @@ class Script(Task):
 class Chapter(Task):
     """One notebook. Its result is the outputs of its code cells."""
 
-    def __init__(self, source: Path, name: str, notebook: Any = None) -> None:
+    def __init__(self, source: Path, name: str) -> None:
         self._file = contents.file_of(source, name)
-        self.notebook = notebook or read_notebook(self._file)
+        self.notebook = read_notebook(self._file)
         self._cell = 0
         self._client: Any = None
         super().__init__(name, cache.code_of(self.notebook))
