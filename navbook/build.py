@@ -39,6 +39,10 @@ def _warning(text: str) -> str:
     return f":::{{warning}}\n{text}\n:::"
 
 
+def _is_markdown(source: Path, name: str) -> bool:
+    return contents.file_of(source, name).suffix == ".md"
+
+
 def _require_outputs(source: Path, names: list[str]) -> None:
     """nbval passes a cell that has no stored run, and a ledger would lose its checks."""
     faults = []
@@ -65,7 +69,7 @@ def _ledger(source: Path, notebooks: dict[str, Any], unexecuted: list[str]) -> s
     try:
         return ledger.render(source, notebooks)
     except BookError as error:
-        if markdown := [x for x in unexecuted if contents.file_of(source, x).suffix == ".md"]:
+        if markdown := [x for x in unexecuted if _is_markdown(source, x)]:
             missing = f"{', '.join(markdown)} did not run, and Markdown stores no checks"
             return _warning(f"There is no ledger in this copy: {missing}.")
         raise error
@@ -106,8 +110,7 @@ def prepare(
     (folder / "ledger.md").write_text(f"{_warning(notice)}\n\n" * bool(others) + text, "utf-8")
     for name, notebook in notebooks.items():
         if name in others:
-            is_markdown = contents.file_of(source, name).suffix == ".md"
-            warning = _warning(_NO_OUTPUTS if is_markdown else notice)
+            warning = _warning(_NO_OUTPUTS if _is_markdown(source, name) else notice)
             cell = nbformat.v4.new_markdown_cell(warning, id="stored-outputs")
             notebook.cells.insert(1, cell)
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -153,7 +156,7 @@ def build_pdf(source: Path, out: Path, *, force: bool = False) -> Path:
 def _split(source: Path, chapter: str | None) -> tuple[list[str], list[str]]:
     """The chapters that are notebooks, and those that are Markdown."""
     names = contents.chapters(source, chapter)
-    markdown = [name for name in names if contents.file_of(source, name).suffix == ".md"]
+    markdown = [name for name in names if _is_markdown(source, name)]
     return [name for name in names if name not in markdown], markdown
 
 
