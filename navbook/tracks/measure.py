@@ -45,6 +45,11 @@ def _turns(vectors: np.ndarray, span: int) -> np.ndarray:
     return np.angle(vectors[span:] * vectors[:-span].conj())
 
 
+def _turns_along(roll: Roll, chord: float) -> np.ndarray:
+    span = _span(roll, chord)
+    return _turns(_chords(roll, span), span)
+
+
 def _pilot(walks: list[Walk]) -> list[Roll]:
     rolls = [roll for walk in walks for roll in walk.rolls]
     return rolls[:: math.ceil(sum(r.end - r.begin + 1 for r in rolls) / _PILOT_FRAMES)]
@@ -103,13 +108,13 @@ class Motion:
 
 def motion(walks: list[Walk], chord: float, groups: Groups) -> Motion:
     """Slide chords of the time `chord` along every roll."""
-    pilot = [_turns(_chords(r, _span(r, chord)), _span(r, chord)) for r in _pilot(walks)]
+    pilot = [_turns_along(roll, chord) for roll in _pilot(walks)]
     limit = _SHARP * _spread(np.concatenate(pilot))
     sums, sharp_turns = np.zeros((4, groups.count)), 0
     by_walk = np.zeros((len(walks), 2))
     for w, walk in enumerate(walks):
         own = np.zeros((2, groups.count))
-        turns_of = [_turns(_chords(r, _span(r, chord)), _span(r, chord)) for r in walk.rolls]
+        turns_of = [_turns_along(roll, chord) for roll in walk.rolls]
         # An animal that wanders more than the others is not turning sharply.
         own_limit = max(limit, min(_SHARP * _spread(np.concatenate(turns_of)), 2 * limit))
         for r, (roll, turns) in enumerate(zip(walk.rolls, turns_of, strict=True)):
