@@ -28,6 +28,9 @@ class Track:
     positions: np.ndarray
     bearing: float | None = None
     """In radians from the x axis towards the y axis, if it is known."""
+    animal: str | None = None
+    """Tracks of one animal are resampled together."""
+    condition: str | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,10 @@ class Recording:
     length_unit: str = ""
     time_unit: str = ""
     notes: list[str] = field(default_factory=list)
+    min_pause: float | None = None
+    """The shortest stop, if it is not to be found from the tracks."""
+    chord: float | None = None
+    """The time over which a heading is measured, likewise."""
 
 
 @dataclass(frozen=True)
@@ -139,11 +146,18 @@ class Fit:
     length_unit: str
     time_unit: str
     detail: Detail = field(repr=False, compare=False)
+    groups: "dict[str, Fit] | None" = None
+    """A whole result for each condition, if the tracks were compared."""
+    trend: Interval | None = None
+    """The slope of ln T against ln D over the `groups`."""
 
     def as_dict(self) -> dict[str, Any]:
         """What ``navbook fit --json`` prints."""
         found = {name: getattr(self, name) for name in QUANTITIES}
         result: dict[str, Any] = {name: each and asdict(each) for name, each in found.items()}
+        if self.groups is not None:
+            result["groups"] = {name: each.as_dict() for name, each in self.groups.items()}
+            result["trend"] = self.trend and asdict(self.trend)
         return result | {
             "stops": self.stops,
             "resets": self.resets,
