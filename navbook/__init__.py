@@ -1,5 +1,32 @@
-"""The book's own machinery: checks, page and figure style, the ledger and the command line."""
+"""The command line, and what a chapter imports: checks, equations and figures."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from typing import Any
+
+# Released import paths. Readers' `_config.yml` files name the last.
+_MOVED = {
+    f"navbook.{name}": f"navbook.builder.{name}"
+    for name in ("build", "execute", "pdf", "publish", "sphinxext")
+}
 
 
 class BookError(Exception):
     """Something that the reader can put right. The message says what, so no traceback is shown."""
+
+
+class _Forwarder:
+    """Answers an import of an old path with the module itself."""
+
+    def find_spec(self: Any, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in _MOVED else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: Any) -> None:
+        sys.modules[module.__name__] = import_module(_MOVED[module.__name__])
+
+
+sys.meta_path.append(_Forwarder())

@@ -48,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace, source: Path) -> int:
-    from navbook import build  # slow to import, so not for --help
+    from navbook.builder import build  # slow to import, so not for --help
 
     products = (arguments.folder or Path()) / "_build"
     if arguments.command == "test":

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import cells
 
-from navbook.environment import workers
+from navbook.builder.environment import workers
 
 TIME_LIMIT = 300  # seconds; a fault can make a simulation loop for ever
 CHECKS = ("symbolic", "positive", "precision", "order", "simulation", "distribution", "increasing")

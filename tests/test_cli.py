@@ -12,8 +12,8 @@ import pytest
 from tiny_book import snapshot, write_chapter
 
 from navbook import BookError
+from navbook.builder.publish import foreign_files, publish
 from navbook.cli import main
-from navbook.publish import foreign_files, publish
 
 
 def test_a_failed_build_names_the_cell_and_keeps_the_site(book, capsys):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from navbook import contents, ledger
-from navbook.execute import read_notebook
+from navbook.builder.execute import read_notebook
 
 ROOT = Path(__file__).parent.parent
 

@@ -10,9 +10,9 @@ import nbformat
 import pytest
 from tiny_book import snapshot, write_chapter
 
-from navbook import cache
+from navbook.builder import cache
+from navbook.builder.execute import execute
 from navbook.cli import main
-from navbook.execute import execute
 
 ROOT = Path(__file__).parent.parent
 MYST = """---

@@ -17,7 +17,7 @@ from pathlib import Path
 import cells
 
 from navbook import contents, parameters
-from navbook.environment import workers
+from navbook.builder.environment import workers
 
 SETTINGS = ("low", "high", "low-high", "high-low", "between-1", "between-2")
 NONSENSE = re.compile(r"\b(nan|inf|zoo)\b|[-−]0\.0*(?![\d.])|\bNone\b")

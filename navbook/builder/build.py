@@ -11,32 +11,17 @@ from typing import Any
 
 import nbformat
 
-from navbook import BookError, cache, contents, environment, ledger, pdf, render
-from navbook.execute import Chapter, Script, execute, read_notebook, run, workers
-from navbook.execute import prepare_fonts as prepare_fonts
-from navbook.publish import check_destination, publish, uninterrupted
+from navbook import BookError, contents, ledger
+from navbook.builder import cache, environment, notices, pdf, render
+from navbook.builder.execute import Chapter, Script, execute, read_notebook, run, workers
+from navbook.builder.execute import prepare_fonts as prepare_fonts
+from navbook.builder.publish import check_destination, publish, uninterrupted
+from navbook.builder.scripts import EXPLORER_DATA as EXPLORER_DATA
+from navbook.builder.scripts import EXPLORER_PAGE as EXPLORER_PAGE
+from navbook.builder.scripts import GENERATED_SCRIPTS as GENERATED_SCRIPTS
+from navbook.builder.scripts import STEER_PAGE as STEER_PAGE
 
 PREPARED_VARIABLE, PDF_NAME = render.PREPARED_VARIABLE, pdf.PDF_NAME
-EXPLORER_PAGE, EXPLORER_DATA = "book/explorer", "explorer-data.js"
-STEER_PAGE = "book/steer"
-GENERATED_SCRIPTS = {
-    EXPLORER_PAGE: (EXPLORER_DATA, "navbook.explorer"),
-    STEER_PAGE: ("steer-theory.js", "navbook.steer"),
-}
-"""For each interactive page, the script that a build computes for it, and the module that does."""
-_PREVIEW = (
-    "Only one chapter was executed for this preview. The other pages, and their rows in the "
-    "ledger, show stored outputs."
-)
-_READING = (
-    "No chapter was executed for this copy of the book: it shows stored outputs. Run make book to "
-    "compute and check them on your machine."
-)
-_NO_OUTPUTS = "This chapter was not executed for this copy, and as Markdown it stores no outputs."
-
-
-def _warning(text: str) -> str:
-    return f":::{{warning}}\n{text}\n:::"
 
 
 def _is_markdown(source: Path, name: str) -> bool:
@@ -70,8 +55,7 @@ def _ledger(source: Path, notebooks: dict[str, Any], unexecuted: list[str]) -> s
         return ledger.render(source, notebooks)
     except BookError as error:
         if markdown := [x for x in unexecuted if _is_markdown(source, x)]:
-            missing = f"{', '.join(markdown)} did not run, and Markdown stores no checks"
-            return _warning(f"There is no ledger in this copy: {missing}.")
+            return notices.no_ledger(markdown)
         raise error
 
 
@@ -105,14 +89,13 @@ def prepare(
         name: fresh.get(name) or read_notebook(contents.file_of(source, name))
         for name in contents.chapters(source)
     }
-    notice = _READING if stored else _PREVIEW
     text = _ledger(source, notebooks, others)
-    (folder / "ledger.md").write_text(f"{_warning(notice)}\n\n" * bool(others) + text, "utf-8")
+    (folder / "ledger.md").write_text(
+        notices.marked_ledger(text, stored) if others else text, "utf-8"
+    )
     for name, notebook in notebooks.items():
         if name in others:
-            warning = _warning(_NO_OUTPUTS if _is_markdown(source, name) else notice)
-            cell = nbformat.v4.new_markdown_cell(warning, id="stored-outputs")
-            notebook.cells.insert(1, cell)
+            notices.mark_chapter(notebook, stored, _is_markdown(source, name))
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / f"{name}.ipynb").write_text(json.dumps(notebook, sort_keys=True), "utf-8")
 
@@ -179,7 +162,7 @@ def test(source: Path, chapter: str | None = None) -> int:
         return 0
     command = [sys.executable, "-P", "-m", "pytest", "--nbval" if strict else "--nbval-lax"]
     command += ["--nbval-current-env", "--nbval-kernel-startup-timeout=300", "-v", "--tb=short"]
-    command += ["-p", "no:cacheprovider", "-p", "navbook.nbval_plugin"]
+    command += ["-p", "no:cacheprovider", "-p", "navbook.builder.nbval_plugin"]
     if len(names) > 1:
         command += ["-n", str(workers()), "--dist", "loadfile"]
     sys.stdout.flush()

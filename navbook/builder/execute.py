@@ -20,15 +20,16 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 
-from navbook import BookError, cache, contents, environment
-from navbook.environment import workers
-from navbook.kernel import LOG_VARIABLE
+from navbook import BookError, contents
+from navbook.builder import cache, environment
+from navbook.builder.environment import workers
+from navbook.builder.startup import LOG_VARIABLE
 
 __all__ = ["execute", "prepare_fonts", "read_notebook", "run", "workers"]
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 _RUN_MODULE = (
-    "import runpy, sys, navbook.kernel; navbook.kernel.tune();"
+    "import runpy, sys, navbook.builder.startup; navbook.builder.startup.tune();"
     "runpy.run_module(sys.argv.pop(1), run_name='__main__')"
 )
 

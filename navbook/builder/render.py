@@ -9,12 +9,14 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from navbook import BookError, cache, contents, environment
-from navbook.kernel import state_of
+from navbook import BookError, contents
+from navbook.builder import cache, environment
+from navbook.builder.startup import state_of
 
 PREPARED_VARIABLE = "NAVBOOK_PREPARED"
 _JUPYTER_BOOK = (
-    "import navbook.kernel; navbook.kernel.tune(); from jupyter_book.cli.main import main; main()"
+    "import navbook.builder.startup as startup; startup.tune();"
+    "from jupyter_book.cli.main import main; main()"
 )
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from navbook import contents
-from navbook.kernel import state_of
+from navbook.builder.startup import state_of
 
 _PACKAGES = ("derivations", "sim", "navbook")
 _NEVER_INPUTS = {"__pycache__", "_book", "_build"}

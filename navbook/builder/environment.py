@@ -11,8 +11,8 @@ from pathlib import Path
 
 _PERSONAL = ("MPL", "MATPLOTLIB", "IPYTHON", "JUPYTER", "PYTEST_", "PYTHONSTARTUP", "PYTHONWARN")
 _KERNEL_CONFIG = """
-import navbook.kernel
-navbook.kernel.configure(get_config())
+import navbook.builder.startup
+navbook.builder.startup.configure(get_config())
 """
 
 

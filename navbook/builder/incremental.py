@@ -7,8 +7,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from navbook.cache import digest
-from navbook.kernel import state_of
+from navbook.builder.cache import digest
+from navbook.builder.startup import state_of
 
 
 def _inputs(app: Sphinx, name: str) -> str:

@@ -1,0 +1,1 @@
+"""Executing, caching, rendering and publishing a book. No chapter imports this."""
