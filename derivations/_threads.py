@@ -1,12 +1,11 @@
 """Let one thread at a time into this package.
 
 mpmath keeps one precision for the whole process, and SymPy changes it too, even while it solves or
-compares. So every public function takes the lock, and not only those that evaluate.
+compares. So every public function and method is marked `@guarded`, and not only those that
+evaluate. A test lists any that is not.
 """
 
-import inspect
 import os
-import sys
 import threading
 from collections.abc import Callable
 from functools import cached_property, wraps
@@ -27,7 +26,10 @@ if hasattr(os, "register_at_fork"):
 
 
 def guarded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """`function`, run while no other thread is in a guarded one."""
+    """`function`, run while no other thread is in a guarded one.
+
+    It goes above `@cache`, and below `@property`, `@classmethod` or `@staticmethod`.
+    """
 
     @wraps(function)
     def locked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
@@ -40,26 +42,9 @@ def guarded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
     return locked
 
 
-class _GuardedProperty(cached_property[Any]):
+class guarded_cached_property(cached_property[Result]):
+    """A `cached_property` that is computed under the guard."""
+
     def __get__(self, instance: Any, owner: Any = None) -> Any:
         with _lock:  # before the lock of Python 3.11's cached_property, or the two could deadlock
             return super().__get__(instance, owner)
-
-
-def _guard_members(owner: Any, module: str) -> None:
-    for name, member in list(vars(owner).items()):
-        if isinstance(member, cached_property):
-            member.__class__ = _GuardedProperty
-        elif getattr(member, "__module__", None) != module:
-            continue
-        elif inspect.isclass(member):
-            _guard_members(member, module)
-        elif inspect.isfunction(inspect.unwrap(member)) and (name[0] != "_" or name == "__init__"):
-            setattr(owner, name, guarded(member))
-
-
-def guard_package(package: str) -> None:
-    """Guard the public functions and methods of every public module of `package` loaded so far."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith(f"{package}.") and "._" not in name:
-            _guard_members(module, name)

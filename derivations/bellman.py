@@ -5,16 +5,19 @@ from functools import cache
 
 import sympy as sp
 
+from derivations._threads import guarded
 from derivations.symbols import s, t, theta, theta_a, v, z
 
 COSINE = sp.cos(theta)
 
 
+@guarded
 def residual(cost: sp.Expr, reward: sp.Expr = COSINE) -> sp.Expr:
     """Zero where the walker rolls on, for a `cost` of the heading and the remaining time s."""
     return sp.diff(cost, s) - sp.diff(cost, theta, 2) + reward
 
 
+@guarded
 @cache
 def free_mean(harmonic: sp.Expr = COSINE) -> sp.Expr:
     """The mean of a sine or cosine of the heading, a time t after it was theta, with no resets."""
@@ -24,6 +27,7 @@ def free_mean(harmonic: sp.Expr = COSINE) -> sp.Expr:
     return sp.dsolve(diffusion, amplitude, ics={amplitude.subs(t, 0): 1}).rhs * harmonic
 
 
+@guarded
 @cache
 def end_game() -> sp.Expr:
     """The cost when too little time remains for any reset to pay."""
@@ -44,6 +48,7 @@ class Stationary:
     """The z for which theta_a is the optimal threshold."""
 
 
+@guarded
 @cache
 def stationary(reward: sp.Expr = COSINE) -> Stationary:
     """Solve for a cost ``j(theta) - v s`` with an even `reward`."""

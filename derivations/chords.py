@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
+from derivations._threads import guarded
 from derivations.symbols import t, theta
 
 D = sp.Symbol("D", positive=True)
@@ -27,6 +28,7 @@ _MODES = 300
 _SHORTEST = 0.005
 
 
+@guarded
 @cache
 def direction_covariance(i: int, j: int) -> sp.Expr:
     """The covariance of the directions of chords `i` and `j`, counted from 0 at a reset."""
@@ -41,6 +43,7 @@ def direction_covariance(i: int, j: int) -> sp.Expr:
     return sp.expand(total / Delta**2 + shared * jitter)
 
 
+@guarded
 @cache
 def turn_covariance(lag: int) -> sp.Expr:
     """The covariance of two turns `lag` apart. A turn is the change from a chord to the next."""
@@ -48,6 +51,7 @@ def turn_covariance(lag: int) -> sp.Expr:
     return cov(1, lag + 1) - cov(1, lag) - cov(0, lag + 1) + cov(0, lag)
 
 
+@guarded
 @cache
 def from_turns() -> tuple[sp.Expr, sp.Expr]:
     """D and the jitter, in terms of `TURNS`."""
@@ -55,6 +59,7 @@ def from_turns() -> tuple[sp.Expr, sp.Expr]:
     return sp.factor(solution[D]), sp.factor(solution[jitter])
 
 
+@guarded
 @cache
 def length_product(lag: int) -> sp.Expr:
     """The mean dot product of two chords `lag` apart, over (v0 Delta)², at any angle."""
@@ -66,6 +71,7 @@ def length_product(lag: int) -> sp.Expr:
     return total / Delta**2 + 2 * direction_covariance(0, lag).coeff(jitter) * jitter
 
 
+@guarded
 @cache
 def approach_density() -> tuple[sp.Symbol, sp.Expr]:
     """The distance from a threshold, and its density at the time `t` before the heading meets it.
@@ -79,6 +85,7 @@ def approach_density() -> tuple[sp.Symbol, sp.Expr]:
     return distance, sp.simplify(weight / sp.integrate(weight, (distance, 0, sp.oo)))
 
 
+@guarded
 @cache
 def mean_approach() -> sp.Expr:
     """The mean distance from the threshold at the time `t` before a stop."""
@@ -86,6 +93,7 @@ def mean_approach() -> sp.Expr:
     return sp.simplify(sp.integrate(distance * density, (distance, 0, sp.oo)))
 
 
+@guarded
 @cache
 def shortfall() -> sp.Expr:
     """How far a roll's last chord points inside the threshold, on average."""
@@ -93,6 +101,7 @@ def shortfall() -> sp.Expr:
     return sp.factor((primitive.subs(t, guard + Delta) - primitive.subs(t, guard)) / Delta)
 
 
+@guarded
 @cache
 def modes() -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
     """Mode `order` of diffusion between absorbing thresholds, in units D = theta_a = 1.
@@ -121,6 +130,7 @@ def _spectrum() -> tuple[np.ndarray, ...]:
     return rates, starts / rates, areas, (moments[apart] - moments[together]) / 2
 
 
+@guarded
 def attenuation(chord: float, gap: float = 0.0) -> float:
     """The factor by which a threshold shrinks the D that is measured inside rolls.
 

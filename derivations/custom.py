@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import mpmath as mp
@@ -14,6 +13,7 @@ import sympy as sp
 from derivations import bellman, series, symbols
 from derivations._closed_form import USE_GENERAL, NoClosedForm, within_time
 from derivations._inputs import MAX_DPS, digits, exact, whole
+from derivations._threads import guarded, guarded_cached_property
 from derivations.numerics import evaluate, fast, precise, rising_root
 from derivations.renewal import Cycle, threshold_cycle
 from derivations.results import Optimum
@@ -61,6 +61,7 @@ class Navigator:
     the reward's shape are tested on a grid of 2049 headings.
     """
 
+    @guarded
     def __init__(self, reward: sp.Expr, *, timeout: float = 30) -> None:
         self.reward = _as_reward(reward)
         self._timeout = float(exact("timeout", timeout, 0, 86400, "(]"))
@@ -115,22 +116,25 @@ class Navigator:
                 )
 
     @property
+    @guarded
     def equation(self) -> sp.Eq:
         """The equation whose root is the best threshold."""
         return sp.Eq(self._solution.noise, symbols.z)
 
     @property
+    @guarded
     def best_speed(self) -> sp.Expr:
         """The mean reward, net of resets, at that root."""
         return self._solution.speed
 
+    @guarded
     def small_noise_series(self, order: int) -> series.Expansion:
         """The threshold and speed up to ``eps**order``."""
         arguments = (symbols.z, self._solution.noise, self.best_speed, theta_a)
         order = whole("order", order, 1, series.MAX_ORDER)
         return within_time(self._timeout, "the series", series.revert, *arguments, order)
 
-    @cached_property
+    @guarded_cached_property
     def _last_index(self) -> int:
         """Where on the grid a cycle's excess progress peaks; up to there the optimum is unique."""
         with mp.workdps(30):
@@ -149,7 +153,7 @@ class Navigator:
             )
         return last
 
-    @cached_property
+    @guarded_cached_property
     def _solver(self) -> Solver:
         index, excess = self._last_index, self._excess
         fall = precise(-excess.best_speed, theta_a)
@@ -173,11 +177,13 @@ class Navigator:
                 f"One that starts from a reset never gets there. {USE_GENERAL}"
             )
 
+    @guarded
     def critical_noise(self, *, dps: int = 30) -> mp.mpf:
         """The z from which on no reset pays."""
         self._require_bellman_inequality(_SCAN[self._last_index], self._drift, "near z_c")
         return self._solver.critical_noise(dps)
 
+    @guarded
     def optimum(self, z: Any, *, dps: int = 30) -> Optimum[mp.mpf]:
         """The best threshold. Where control does not pay, `speed` is the reward's circular mean."""
         dps = digits(dps)
@@ -188,6 +194,7 @@ class Navigator:
         with mp.workdps(dps + 3):
             return Optimum(+best.theta_a, +speed, +best.mean_time)
 
+    @guarded
     def speed(self, theta_a: Any, z: Any, *, dps: int = 30) -> mp.mpf:
         """The speed at any threshold in (0, pi]."""
         values = {
@@ -196,7 +203,7 @@ class Navigator:
         }
         return evaluate(self._cycle.speed, values, digits(dps))
 
-    @cached_property
+    @guarded_cached_property
     def reward_function(self) -> Callable[[float], float]:
         """The reward as a plain function, for ``sim.Ideal(z, theta_a, reward=...)``."""
         return sp.lambdify(theta, self.reward, "math")

@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 
 from derivations._inputs import exact, floats
+from derivations._threads import guarded
 from derivations.numerics import fast
 from derivations.renewal import Cycle
 from derivations.symbols import k
@@ -15,6 +16,7 @@ _HARMONICS = np.arange(1, 8193)
 _BLOCK = 128
 
 
+@guarded
 def distance_from_zero(theta: Any) -> np.ndarray:
     """How far round the circle each heading is, in [0, pi]."""
     return np.abs((floats("theta", theta, -math.inf, "(]") + math.pi) % math.tau - math.pi)
@@ -32,6 +34,7 @@ def _cosine_sum(weights: np.ndarray, angles: np.ndarray) -> np.ndarray:
     return sums.reshape(angles.shape)
 
 
+@guarded
 def of_cycle(
     harmonic: Cycle,
     control: Any,

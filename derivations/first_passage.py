@@ -4,10 +4,12 @@ from functools import cache
 
 import sympy as sp
 
+from derivations._threads import guarded
 from derivations.renewal import accumulated
 from derivations.symbols import k, n, s, theta, theta_a, w
 
 
+@guarded
 @cache
 def interval_transform() -> sp.Expr:
     """The mean of exp(-s T), where T is the time from zero to the threshold."""
@@ -19,6 +21,7 @@ def interval_transform() -> sp.Expr:
     return 1 / sp.simplify(sp.expand(1 / sp.cancel(from_zero)))
 
 
+@guarded
 @cache
 def late_term() -> sp.Expr:
     """Term n of f(w), from the residue at the n-th pole. The sum converges fast at large w."""
@@ -30,6 +33,7 @@ def late_term() -> sp.Expr:
     return residue.subs(q, zero).subs((-1) ** -n, (-1) ** n)
 
 
+@guarded
 @cache
 def lone_barrier(distance: sp.Expr) -> sp.Expr:
     """The density in w of the time to reach one barrier: the flux of a source and its image."""
@@ -37,6 +41,7 @@ def lone_barrier(distance: sp.Expr) -> sp.Expr:
     return (-2 * kernel.diff(theta_a)).subs(theta_a, distance)
 
 
+@guarded
 @cache
 def early_term() -> sp.Expr:
     """Term n of f(w), from the n-th mirror image. The sum converges fast at small w."""
@@ -49,6 +54,7 @@ def early_term() -> sp.Expr:
     return first * ratio**n * lone_barrier(first_distance + n * extra_distance)
 
 
+@guarded
 @cache
 def heading_density() -> sp.Expr:
     """The steady density on (0, theta_a): walkers vanish at the threshold and reappear at zero."""
@@ -59,6 +65,7 @@ def heading_density() -> sp.Expr:
     return sp.factor(general.subs(sp.solve(conditions, constants)))
 
 
+@guarded
 @cache
 def sideways_mean() -> sp.Expr:
     """The mean sideways displacement until the next reset, starting from theta."""
@@ -67,6 +74,7 @@ def sideways_mean() -> sp.Expr:
     return sp.dsolve(u.diff(theta, 2) + sp.sin(theta), u, hint="nth_algebraic", ics=ends).rhs
 
 
+@guarded
 @cache
 def lateral_diffusion() -> sp.Expr:
     """Var[y] / 2t at long times: cycles add independent sideways steps of mean zero."""

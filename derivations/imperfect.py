@@ -9,11 +9,13 @@ import sympy as sp
 
 from derivations import bellman, densities, ideal, series, symbols
 from derivations._inputs import exact
+from derivations._threads import guarded
 from derivations.renewal import Cycle, accumulated, threshold_cycle
 from derivations.results import Optimum
 from derivations.solver import Solver
 
 
+@guarded
 @cache
 def landing_cycle(density: sp.Expr, reach: sp.Expr, reward: sp.Expr = bellman.COSINE) -> Cycle:
     """The cycle for an even landing `density`, of which the part within `reach` is kept.
@@ -28,6 +30,7 @@ def landing_cycle(density: sp.Expr, reach: sp.Expr, reward: sp.Expr = bellman.CO
     return Cycle(sp.expand(earned), sp.expand(lasted))
 
 
+@guarded
 @cache
 def cycle(reward: sp.Expr = bellman.COSINE) -> Cycle:
     """The mean progress and duration for each uniform landing, in both regimes."""
@@ -46,36 +49,43 @@ def _solver(sigma: Any) -> Solver:
     )
 
 
+@guarded
 def optimum(z: Any, sigma: Any, *, dps: int = 30) -> Optimum[mp.mpf]:
     """The best threshold for `sigma` in [0, pi]. `mean_time` counts repeated resets too."""
     return _solver(sigma).optimum(z, dps)
 
 
+@guarded
 def critical_noise(sigma: Any, *, dps: int = 30) -> mp.mpf:
     """The z from which on no reset pays."""
     return _solver(sigma).critical_noise(dps)
 
 
+@guarded
 def speed(theta_a: Any, z: Any, sigma: Any, *, dps: int = 30) -> mp.mpf:
     """The speed at any threshold."""
     return _solver(sigma).speed(theta_a, z, dps)
 
 
+@guarded
 def optimum_array(z: Any, sigma: Any) -> Optimum[np.ndarray]:
     """`optimum` in floats, over an array of `z`."""
     return _solver(sigma).optimum_array(z)
 
 
+@guarded
 def speed_array(theta_a: Any, z: Any, sigma: Any) -> np.ndarray:
     """`speed` in floats, over arrays of `theta_a` and `z`."""
     return _solver(sigma).speed_array(theta_a, z)
 
 
+@guarded
 def small_noise_series(order: int) -> series.Expansion:
     """The threshold and speed up to ``eps**order``, where eps is a multiple of ``z**(1/5)``."""
     return series.small_noise(cycle(), order)
 
 
+@guarded
 def heading_density(theta: Any, theta_a: Any, sigma: Any) -> np.ndarray:
     """The steady density of the heading on the circle, in floats."""
     values, wave = _solver(sigma).values, sp.cos(symbols.k * symbols.theta)

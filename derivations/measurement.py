@@ -9,6 +9,7 @@ import sympy as sp
 
 from derivations import densities, ideal, partial, series, symbols
 from derivations._inputs import exact
+from derivations._threads import guarded
 from derivations.renewal import Cycle, two_angle_cycle
 from derivations.results import Optimum
 from derivations.solver import Solver
@@ -16,18 +17,21 @@ from derivations.solver import Solver
 _CAP = sp.Symbol("theta_max", positive=True)
 
 
+@guarded
 def harmonic_cycle() -> Cycle:
     """The cycle with the reward cos(k heading)."""
     true, error = sp.S.One, 1 / symbols.r
     return two_angle_cycle(heading=true, shared=true, watched=true + error)
 
 
+@guarded
 @cache
 def cycle() -> Cycle:
     """The mean progress and duration between resets."""
     return harmonic_cycle().subs({symbols.k: 1})
 
 
+@guarded
 def threshold_equation() -> sp.Eq:
     """The equation for the best threshold without a cap, in ``phi = theta_a r / (1 + r)``."""
     r, depth = symbols.r, symbols.phi / sp.sqrt(symbols.r)
@@ -48,6 +52,7 @@ def _solver(r: Any, theta_max: Any) -> Solver:
     return Solver(cycle(), _last_threshold, {symbols.r: r, _CAP: cap})
 
 
+@guarded
 def optimum(z: Any, r: Any, theta_max: Any = sp.pi, *, dps: int = 30) -> Optimum[mp.mpf]:
     """The best threshold on the reading, for ``r = D/Dn`` in (0, inf].
 
@@ -56,31 +61,37 @@ def optimum(z: Any, r: Any, theta_max: Any = sp.pi, *, dps: int = 30) -> Optimum
     return _solver(r, theta_max).optimum(z, dps)
 
 
+@guarded
 def critical_noise(r: Any, theta_max: Any = sp.pi, *, dps: int = 30) -> mp.mpf:
     """The z from which on no threshold up to `theta_max` pays."""
     return _solver(r, theta_max).critical_noise(dps)
 
 
+@guarded
 def speed(theta_a: Any, z: Any, r: Any, *, dps: int = 30) -> mp.mpf:
     """The speed at any threshold."""
     return _solver(r, sp.oo).speed(theta_a, z, dps)
 
 
+@guarded
 def optimum_array(z: Any, r: Any, theta_max: Any = sp.pi) -> Optimum[np.ndarray]:
     """`optimum` in floats, over an array of `z`."""
     return _solver(r, theta_max).optimum_array(z)
 
 
+@guarded
 def speed_array(theta_a: Any, z: Any, r: Any) -> np.ndarray:
     """`speed` in floats, over arrays of `theta_a` and `z`."""
     return _solver(r, sp.oo).speed_array(theta_a, z)
 
 
+@guarded
 def small_noise_series(order: int) -> series.Expansion:
     """The threshold and speed up to ``eps**order``, while the threshold is under any cap."""
     return series.small_noise(cycle(), order)
 
 
+@guarded
 def heading_density(theta: Any, theta_a: Any, r: Any) -> np.ndarray:
     """The steady density of the true heading on the circle, in floats."""
     r = exact("r", r, ends="(]")

@@ -10,17 +10,20 @@ import numpy as np
 import sympy as sp
 
 from derivations._inputs import decades, to_mpf
+from derivations._threads import guarded
 
 Function = Callable[..., Any]
 _SPARE_DIGITS = 3
 
 
+@guarded
 @lru_cache(maxsize=512)
 def precise(expression: sp.Expr, *arguments: sp.Symbol) -> Function:
     """`expression` as an mpmath function of `arguments`."""
     return sp.lambdify(arguments, expression, "mpmath", cse=True, docstring_limit=0)
 
 
+@guarded
 @lru_cache(maxsize=512)
 def fast(expression: sp.Expr, *arguments: sp.Symbol) -> Function:
     """`expression` as a NumPy function of `arguments`. Overflow quietly gives inf or NaN."""
@@ -34,11 +37,13 @@ def fast(expression: sp.Expr, *arguments: sp.Symbol) -> Function:
     return evaluate
 
 
+@guarded
 def guard_digits(inputs: Sequence[sp.Expr], power: int = 2) -> int:
     """Digits to spare for cancellations as deep as `power` factors of each input."""
     return 20 + power * sum(map(decades, inputs))
 
 
+@guarded
 def settled(
     compute: Callable[..., Sequence[mp.mpf]], inputs: Sequence[sp.Expr], dps: int, guard: int
 ) -> list[mp.mpf]:
@@ -58,12 +63,14 @@ def settled(
     raise ArithmeticError(f"no {dps}-digit value settled for the inputs {list(inputs)}")
 
 
+@guarded
 def evaluate(expression: sp.Expr, values: dict[sp.Symbol, sp.Expr], dps: int) -> mp.mpf:
     """`expression` at exact `values`, to `dps` digits."""
     function, inputs = precise(expression, *values), list(values.values())
     return settled(lambda *x: [function(*x)], inputs, dps, guard_digits(inputs, power=8))[0]
 
 
+@guarded
 def mend(values: np.ndarray, doubtful: Any, exactly: Function, *inputs: np.ndarray) -> np.ndarray:
     """Replace the `doubtful` floats in `values` by ``exactly(*inputs)``, entry by entry.
 
@@ -75,6 +82,7 @@ def mend(values: np.ndarray, doubtful: Any, exactly: Function, *inputs: np.ndarr
     return values
 
 
+@guarded
 def rising_root(function: Function, slope: Function, low: mp.mpf, high: mp.mpf) -> mp.mpf:
     """The root of a function that passes from negative to positive in ``(low, high)``.
 
@@ -109,6 +117,7 @@ def rising_root(function: Function, slope: Function, low: mp.mpf, high: mp.mpf) 
     return x
 
 
+@guarded
 def rising_roots(function: Function, targets: np.ndarray, high: Any) -> np.ndarray:
     """Solve ``function(x) = targets`` on ``(0, high)`` in floats, by bisecting every entry."""
     low, high = np.zeros(targets.shape), high + np.zeros(targets.shape)

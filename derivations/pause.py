@@ -10,6 +10,7 @@ import sympy as sp
 
 from derivations import bellman, ideal, series, symbols
 from derivations._inputs import digits, exact, floats, whole
+from derivations._threads import guarded
 from derivations.numerics import (
     evaluate,
     fast,
@@ -44,6 +45,7 @@ class Round:
     """The tau at which it is stationary."""
 
 
+@guarded
 @cache
 def derive(reward: sp.Expr = bellman.COSINE) -> Round:
     """Renewal and reward, with the pause added to the duration of each cycle."""
@@ -65,6 +67,7 @@ def _rising_condition() -> tuple[sp.Expr, sp.Expr]:
     return -derive().condition, -derive().condition.diff(symbols.theta_a)
 
 
+@guarded
 def optimum(tau: Any, *, dps: int = 30) -> PauseOptimum[mp.mpf]:
     """The threshold with the best speed over the ground. Stopping pays however long it takes.
 
@@ -98,16 +101,19 @@ def _at(formula: sp.Expr, theta_a: Any, tau: Any, dps: int) -> mp.mpf:
     return evaluate(formula, {symbols.theta_a: theta_a, symbols.tau: tau}, dps)
 
 
+@guarded
 def speed(theta_a: Any, tau: Any, *, dps: int = 30) -> mp.mpf:
     """The speed at any threshold, over rolls and pauses together."""
     return _at(derive().speed, theta_a, tau, dps)
 
 
+@guarded
 def stopped_fraction(theta_a: Any, tau: Any, *, dps: int = 30) -> mp.mpf:
     """The share of time spent in pauses, at any threshold."""
     return _at(derive().stopped_fraction, theta_a, tau, dps)
 
 
+@guarded
 def optimum_array(tau: Any) -> PauseOptimum[np.ndarray]:
     """`optimum` in floats, over an array of `tau`."""
     tau, rise = floats("tau", tau), fast(_rising_condition()[0], *_ARGUMENTS)
@@ -118,6 +124,7 @@ def optimum_array(tau: Any) -> PauseOptimum[np.ndarray]:
     return PauseOptimum(*np.moveaxis(table, -1, 0))
 
 
+@guarded
 def speed_array(theta_a: Any, tau: Any) -> np.ndarray:
     """`speed` in floats, over arrays of `theta_a` and `tau`."""
     angle, tau = np.broadcast_arrays(floats("theta_a", theta_a, ends="(]"), floats("tau", tau))
@@ -126,6 +133,7 @@ def speed_array(theta_a: Any, tau: Any) -> np.ndarray:
     return mend(speeds, ~(progress > _FLOAT_MARGIN), lambda *x: speed(*x, dps=15), angle, tau)
 
 
+@guarded
 def heading_density(theta: Any, theta_a: Any, tau: Any) -> np.ndarray:
     """The steady density of walkers that are rolling along `theta`, in floats.
 
@@ -144,6 +152,7 @@ class Expansion(series.Expansion):
 
     stopped_fraction: sp.Expr
 
+    @guarded
     def at(self, tau: Any, **_: Any) -> list[mp.mpf]:  # type: ignore[override]
         """The threshold and the speed at the pause `tau`, at mpmath's working precision."""
         return super().at(0, tau_s=exact("tau", tau))
@@ -161,12 +170,14 @@ def _expand(small: sp.Expr, angle: sp.Expr, x: sp.Symbol, order: int) -> Expansi
     return Expansion(first.parameter, angle.subs(x, first.control), first.speed, second.speed)
 
 
+@guarded
 def short_pause_series(order: int) -> Expansion:
     """The optimum up to ``eps**order``, where eps is a multiple of ``tau**(1/4)``."""
     order = whole("order", order, 1, series.MAX_ORDER)
     return _expand(symbols.tau, symbols.theta_a, symbols.theta_a, order)
 
 
+@guarded
 def long_pause_series(order: int) -> Expansion:
     """The optimum up to ``eps**order``, where eps is a multiple of ``1/tau``."""
     order, margin = whole("order", order, 1, series.MAX_ORDER), sp.Symbol("x", positive=True)

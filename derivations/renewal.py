@@ -1,10 +1,11 @@
 """Renewal-reward: a long walk is a string of independent cycles, each ended by a reset."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import sympy as sp
 
+from derivations._threads import guarded, guarded_cached_property
 from derivations.symbols import k, theta, theta_a, z
 
 
@@ -16,36 +17,37 @@ class Cycle:
     duration: sp.Expr
     control: sp.Symbol = theta_a
 
+    @guarded
     def subs(self, values: dict[sp.Symbol, sp.Expr]) -> "Cycle":
         """The cycle with `values` substituted."""
         return Cycle(self.reward.subs(values), self.duration.subs(values), self.control)
 
-    @cached_property
+    @guarded_cached_property
     def speed(self) -> sp.Expr:
         """The long-run speed, whatever the control."""
         return (self.reward - z) / self.duration
 
-    @cached_property
+    @guarded_cached_property
     def best_speed(self) -> sp.Expr:
         """The speed where it is stationary: the extra reward for each unit of extra time."""
         return self.reward.diff(self.control) / self.duration.diff(self.control)
 
-    @cached_property
+    @guarded_cached_property
     def noise(self) -> sp.Expr:
         """The z at which the speed is stationary in the control."""
         return self.reward - self.duration * self.best_speed
 
-    @cached_property
+    @guarded_cached_property
     def noise_slope(self) -> sp.Expr:
         """The derivative of `noise` with respect to the control."""
         return -self.duration * self.best_speed.diff(self.control)
 
-    @cached_property
+    @guarded_cached_property
     def top_speed(self) -> sp.Expr:
         """The speed when resets are free and the control shrinks to nothing."""
         return sp.limit(self.near_zero.best_speed, self.control, 0)
 
-    @cached_property
+    @guarded_cached_property
     def near_zero(self) -> "Cycle":
         """The cycle for the smallest controls: the first branch of any piecewise formula."""
         parts = (self.reward, self.duration)
@@ -53,6 +55,7 @@ class Cycle:
         return Cycle(reward, duration, self.control)
 
 
+@guarded
 @cache
 def accumulated(rate: sp.Expr, diffusivity: sp.Expr = sp.S.One) -> sp.Expr:
     """The mean integral of an even `rate` until the threshold is reached, starting from theta."""
@@ -63,12 +66,14 @@ def accumulated(rate: sp.Expr, diffusivity: sp.Expr = sp.S.One) -> sp.Expr:
     return general.subs(sp.solve(conditions, constants, simplify=False))
 
 
+@guarded
 @cache
 def threshold_cycle(reward: sp.Expr) -> Cycle:
     """The cycle of a walker that sees its heading and is reset to zero."""
     return Cycle(accumulated(reward).subs(theta, 0), accumulated(sp.S.One).subs(theta, 0))
 
 
+@guarded
 @cache
 def two_angle_cycle(heading: sp.Expr, shared: sp.Expr, watched: sp.Expr) -> Cycle:
     """The cycle that earns cos(k heading) and ends when another angle reaches theta_a.

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.polys.ring_series import rs_nth_root, rs_series_reversion, rs_subs
 
 from derivations._inputs import exact, to_mpf, whole
+from derivations._threads import guarded
 from derivations.numerics import precise
 from derivations.renewal import Cycle
 from derivations.symbols import eps, z
@@ -17,6 +18,7 @@ MAX_ORDER = 200
 _HIGHEST_LEADING_POWER = 16
 
 
+@guarded
 @cache
 def taylor(expression: sp.Expr, x: sp.Symbol, order: int) -> tuple[sp.Expr, ...]:
     """The coefficients of ``x**0`` to ``x**order`` about zero."""
@@ -33,6 +35,7 @@ def taylor(expression: sp.Expr, x: sp.Symbol, order: int) -> tuple[sp.Expr, ...]
     return tuple(sp.factor(expansion.coeff(x, p).subs(unmask)) for p in range(order + 1))
 
 
+@guarded
 def polynomial(expression: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
     """The Taylor polynomial about zero, up to ``x**order``."""
     return sum(c * x**power for power, c in enumerate(taylor(expression, x, order)))
@@ -47,6 +50,7 @@ class Expansion:
     control: sp.Expr
     speed: sp.Expr
 
+    @guarded
     def at(self, z: Any, **parameters: Any) -> list[mp.mpf]:
         """The control and the speed at the noise `z`, at mpmath's working precision."""
         given = {"z": z, **parameters}
@@ -58,6 +62,7 @@ class Expansion:
         return [precise(formula, *needed)(*values) for formula in formulas]
 
 
+@guarded
 def revert(small: sp.Expr, given: sp.Expr, speed: sp.Expr, x: sp.Symbol, order: int) -> Expansion:
     """Solve ``small = given(x)`` for x near zero, and put the answer into `speed`.
 
@@ -85,6 +90,7 @@ def _tidy(series: sp.Expr) -> sp.Expr:
     return sum(sp.factor(c) * eps**power for (power,), c in sp.Poly(series, eps).terms())
 
 
+@guarded
 def small_noise(cycle: Cycle, order: int) -> Expansion:
     """The optimum of a cycle as z goes to zero."""
     x, cycle = cycle.control, cycle.near_zero
@@ -94,6 +100,7 @@ def small_noise(cycle: Cycle, order: int) -> Expansion:
     return revert(z, sp.expand(cycle.noise), sp.expand(cycle.best_speed), x, order)
 
 
+@guarded
 def perturbed_root(equation: sp.Expr, x: sp.Symbol, root: sp.Expr, order: int) -> sp.Expr:
     """Follow the simple `root` of ``equation(x, eps = 0)`` up to ``eps**order``."""
     order = whole("order", order, 1, MAX_ORDER)
@@ -104,6 +111,7 @@ def perturbed_root(equation: sp.Expr, x: sp.Symbol, root: sp.Expr, order: int) -
     return guess
 
 
+@guarded
 def truncated(expression: sp.Expr, order: int) -> sp.Expr:
     """The Taylor polynomial in eps of a quotient whose parts are smooth at eps = 0."""
 

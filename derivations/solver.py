@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from derivations._inputs import MAX_DPS, MAX_EXPONENT, digits, exact, floats, to_mpf
+from derivations._threads import guarded
 from derivations.numerics import (
     evaluate,
     fast,
@@ -49,6 +50,7 @@ class Solver:
         function = fast(expression, self.cycle.control, *self.values)
         return lambda control: function(control, *map(float, self.values.values()))
 
+    @guarded
     def critical_noise(self, dps: int) -> mp.mpf:
         """The most that a cycle can earn, and so the highest price worth paying."""
 
@@ -71,6 +73,7 @@ class Solver:
                     return int(-mp.log10(gap)) if gap > 0 else None
         return None
 
+    @guarded
     def optimum(self, z: Any, dps: int) -> Optimum[mp.mpf]:
         z, dps, cycle = exact("z", z), digits(dps), self.cycle
         if z == 0:
@@ -92,6 +95,7 @@ class Solver:
         inputs = [z, *self.values.values()]
         return Optimum(*settled(compute, inputs, dps, guard_digits(inputs) + shared_digits))
 
+    @guarded
     def speed(self, control: Any, z: Any, dps: int) -> mp.mpf:
         name = self.cycle.control.name
         control, z = exact(name, control, ends="(]"), exact("z", z, ends="[)")
@@ -101,6 +105,7 @@ class Solver:
         values = {self.cycle.control: control, z_symbol: z, **self.values}
         return evaluate(self.cycle.speed, values, digits(dps))
 
+    @guarded
     def speed_array(self, control: Any, z: Any) -> np.ndarray:
         control, z = np.broadcast_arrays(
             floats(self.cycle.control.name, control, ends="(]"), floats("z", z)
@@ -113,6 +118,7 @@ class Solver:
             doubtful = ~np.isfinite(speeds) | (np.abs(reward) < _FLOAT_MARGIN)
         return mend(speeds, doubtful, partial(self.speed, dps=15), control, z)
 
+    @guarded
     def optimum_array(self, z: Any) -> Optimum[np.ndarray]:
         z, critical = floats("z", z), float(self.critical_noise(15))
         with mp.workdps(30):

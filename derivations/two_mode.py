@@ -10,6 +10,7 @@ import sympy as sp
 
 from derivations import bellman, densities, series, symbols
 from derivations._inputs import digits, exact, floats, whole
+from derivations._threads import guarded
 from derivations.numerics import (
     evaluate,
     fast,
@@ -38,6 +39,7 @@ class SteadyState:
     """Vanishes at the best threshold, and has the sign of the speed's slope."""
 
 
+@guarded
 @cache
 def steady_state(reward: sp.Expr = bellman.COSINE) -> SteadyState:
     """Solve for zero probability current, and average `reward` at the two speeds."""
@@ -61,6 +63,7 @@ def _parameters(peclet: Any, v1: Any) -> list[sp.Expr]:
     return [exact("peclet", peclet, ends="()"), exact("v1", v1, 0, 1)]
 
 
+@guarded
 def optimum(peclet: Any, v1: Any = 0, *, dps: int = 30) -> TwoModeOptimum[mp.mpf]:
     """The best threshold, for the slow speed `v1` in [0, 1]. Control always pays: no z_c exists."""
     inputs, dps, state = _parameters(peclet, v1), digits(dps), steady_state()
@@ -90,16 +93,19 @@ def _at(formula: sp.Expr, theta_a: Any, peclet: Any, v1: Any, dps: int) -> mp.mp
     return evaluate(formula, dict(zip(_ARGUMENTS, [theta_a, *parameters], strict=True)), dps)
 
 
+@guarded
 def speed(theta_a: Any, peclet: Any, v1: Any = 0, *, dps: int = 30) -> mp.mpf:
     """The speed at any threshold."""
     return _at(steady_state().speed, theta_a, peclet, v1, dps)
 
 
+@guarded
 def slow_fraction(theta_a: Any, peclet: Any, *, dps: int = 30) -> mp.mpf:
     """The share of time spent correcting, at any threshold."""
     return _at(steady_state().slow_fraction, theta_a, peclet, 0, dps)
 
 
+@guarded
 def optimum_array(peclet: Any, v1: Any = 0) -> TwoModeOptimum[np.ndarray]:
     """`optimum` in floats, over an array of `peclet`."""
     peclet, pace, state = (
@@ -118,6 +124,7 @@ def optimum_array(peclet: Any, v1: Any = 0) -> TwoModeOptimum[np.ndarray]:
     return TwoModeOptimum(*np.moveaxis(table, -1, 0))
 
 
+@guarded
 def speed_array(theta_a: Any, peclet: Any, v1: Any = 0) -> np.ndarray:
     """`speed` in floats, over arrays of `theta_a` and `peclet`."""
     angle, peclet = (
@@ -127,6 +134,7 @@ def speed_array(theta_a: Any, peclet: Any, v1: Any = 0) -> np.ndarray:
     return fast(steady_state().speed, *_ARGUMENTS)(angle, peclet, float(exact("v1", v1, 0, 1)))
 
 
+@guarded
 def heading_density(theta: Any, theta_a: Any, peclet: Any) -> np.ndarray:
     """The steady density of the heading on the circle, in floats."""
     distance = densities.distance_from_zero(theta)
@@ -136,6 +144,7 @@ def heading_density(theta: Any, theta_a: Any, peclet: Any) -> np.ndarray:
     return density(np.maximum(distance, limit), limit, drift)
 
 
+@guarded
 @cache
 def large_peclet_series(order: int) -> TwoModeOptimum[sp.Expr]:
     """The optimum at ``v1 = 0`` up to ``eps**order``, where ``eps = (3/Pe)**(1/3)``."""
@@ -154,6 +163,7 @@ def large_peclet_series(order: int) -> TwoModeOptimum[sp.Expr]:
     return TwoModeOptimum(first.control, first.speed, second.speed)
 
 
+@guarded
 @cache
 def small_peclet_series(order: int) -> TwoModeOptimum[sp.Expr]:
     """The optimum at ``v1 = 0`` up to ``eps**order``, where ``eps = Pe``."""

@@ -19,6 +19,7 @@ import numpy as np
 import sympy as sp
 
 from derivations._inputs import exact, floats, whole
+from derivations._threads import guarded
 from derivations.bellman import COSINE
 from derivations.general import theory
 from derivations.general._problem import MAX_DPS, Problem
@@ -75,6 +76,7 @@ def _policy(lower: Any, upper: Any, aim: Any) -> Policy:
     )
 
 
+@guarded
 def optimum(
     z: Any,
     reward: Any = COSINE,
@@ -93,6 +95,7 @@ def optimum(
     return _problem(reward, turning, breakpoints).optimum(z, aim, dps)
 
 
+@guarded
 def critical_noise(
     reward: Any = COSINE,
     *,
@@ -106,6 +109,7 @@ def critical_noise(
     return _problem(reward, turning, breakpoints).critical(aim, dps)[1]
 
 
+@guarded
 def speed(
     lower: Any,
     upper: Any,
@@ -125,6 +129,7 @@ def speed(
     return _problem(reward, turning, breakpoints).cycle(policy, z, dps)[0]
 
 
+@guarded
 def mean_time(
     lower: Any,
     upper: Any,
@@ -139,6 +144,7 @@ def mean_time(
     return _problem(1, turning, breakpoints).cycle(policy, sp.S.Zero, dps)[1]
 
 
+@guarded
 def optimum_array(
     z: Any,
     reward: Any = COSINE,
@@ -155,6 +161,7 @@ def optimum_array(
     return GeneralOptimum(*np.moveaxis(table, -1, 0))
 
 
+@guarded
 def speed_array(
     lower: Any,
     upper: Any,
@@ -180,6 +187,7 @@ def speed_array(
     return np.vectorize(one, otypes=[float])(*arrays, z)
 
 
+@guarded
 def heading_density(
     theta: Any,
     lower: Any,
@@ -198,6 +206,7 @@ def heading_density(
     )
 
 
+@guarded
 def as_function(expression: Any) -> Callable[[float], float]:
     """A reward or turning rate in theta as a plain function of a float, for `sim.General`."""
     expression = definition("expression", expression)

@@ -9,6 +9,7 @@ from functools import cache
 
 import sympy as sp
 
+from derivations._threads import guarded
 from derivations.symbols import theta, v, z
 
 lower, upper, aim = sp.symbols("theta_- theta_+ theta_0", real=True)
@@ -29,6 +30,7 @@ SLOPES = {
 """Names for six integrals: each is the integral of its entry, from 0 to theta."""
 
 
+@guarded
 def slope(expression: sp.Expr, x: sp.Symbol = theta) -> sp.Expr:
     """The derivative with respect to `x`, with those of the named integrals written out."""
     known = {name(x).diff(x): entry.subs(theta, x) for name, entry in SLOPES.items()}
@@ -46,6 +48,7 @@ def _named(expression: sp.Expr) -> sp.Expr:
     return expression.replace(sp.Integral, integrate)
 
 
+@guarded
 @cache
 def general_solution(rate: sp.Expr) -> sp.Expr:
     """Solve ``u'' + b u' = -rate``, up to an added constant; `tilt` is the other one.
@@ -73,6 +76,7 @@ class Theory:
     """The surplus's slope times exp(Phi). It vanishes at each angle that is chosen optimally."""
 
 
+@guarded
 @cache
 def derive() -> Theory:
     """Solve the backward equation between the thresholds."""
@@ -92,6 +96,7 @@ def derive() -> Theory:
     return Theory(reward, duration, (reward - z) / duration, surplus, level(surplus), condition)
 
 
+@guarded
 @cache
 def sensitivity(x: sp.Symbol) -> sp.Expr:
     """How ``R - v T`` changes with the angle `x`, as a multiple of the condition there."""
@@ -100,6 +105,7 @@ def sensitivity(x: sp.Symbol) -> sp.Expr:
     return sp.factor(slope(theory.reward - v * theory.duration, x) / condition)
 
 
+@guarded
 @cache
 def never_reset() -> dict[sp.Symbol, sp.Expr]:
     """The v and `tilt` that join the surplus smoothly round the circle from `lower` to `upper`.
@@ -114,6 +120,7 @@ def never_reset() -> dict[sp.Symbol, sp.Expr]:
     return dict(zip([v, tilt], inverse * right, strict=True))
 
 
+@guarded
 @cache
 def steady_turning(expression: sp.Expr, reward: sp.Expr, rate: sp.Expr) -> sp.Expr:
     """`expression` with the integrals done, for a constant turning `rate` other than 0.
