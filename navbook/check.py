@@ -18,6 +18,7 @@ import numpy as np
 import sympy as sp
 from scipy.special import chdtrc, ndtr, stdtr
 
+from navbook._equations.form import reduces_to_zero as _reduces_to_zero
 from navbook.ledger import WITNESSES
 from navbook.page import emit, setting
 
@@ -78,15 +79,6 @@ def _pairs(left: Any, right: Any) -> list[tuple[Any, Any]]:
             f"a check needs equally many values a side, and some: {len(lefts)} and {len(rights)}"
         )
     return list(zip(lefts, rights, strict=True))
-
-
-def _reduces_to_zero(difference: sp.Expr) -> bool:
-    return (
-        sp.expand(difference) == 0
-        or sp.cancel(difference) == 0
-        or sp.simplify(difference) == 0
-        or sp.simplify(sp.expand(difference.rewrite(sp.exp))) == 0
-    )
 
 
 def _is_nonzero_somewhere(difference: sp.Expr) -> bool:

@@ -9,9 +9,10 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 from IPython.display import display
-from sympy.printing.latex import LatexPrinter
 
 from derivations.symbols import eps
+from navbook._equations import arrange as _arrange
+from navbook._equations import form as _form
 
 
 def emit(data: dict[str, str], **facts: Any) -> None:
@@ -24,68 +25,35 @@ def say(text: str) -> None:
     emit({"text/markdown": textwrap.dedent(text).strip()})
 
 
-class _Printer(LatexPrinter):
-    """Writes ``1 - x`` for SymPy's ``-x + 1``, and ``cos x`` without brackets."""
-
-    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
-        terms = super()._as_ordered_terms(expr, order)
-        if terms[0].could_extract_minus_sign():
-            terms.sort(key=lambda term: (term.could_extract_minus_sign(), not term.is_Number))
-        return terms
-
-    def _print_Mul(self, expr: sp.Expr) -> str:
-        factors = list(expr.args)
-        if factors[0].is_Number and factors[0] < 0:  # let a difference absorb the sign
-            for index, factor in enumerate(factors):
-                base, power = factor.as_base_exp()
-                if (
-                    base.is_Add
-                    and power in (1, -1)
-                    and any(x.could_extract_minus_sign() for x in base.args)
-                ):
-                    factors[index] = (-base) ** power
-                    return self._print(sp.Mul(-factors[0], *factors[1:]))
-        return super()._print_Mul(expr)
-
-    def _print_Function(self, expr: sp.Expr, exp: str | None = None) -> str:
-        if isinstance(expr, sp.sin | sp.cos | sp.tan) and expr.args[0].is_Symbol:
-            power = f"^{{{exp}}}" if exp else ""
-            return rf"\{type(expr).__name__}{power}{{{self._print(expr.args[0])}}}"
-        if isinstance(expr, sp.cosh | sp.tanh) and not exp:  # spare the reader a tower of fractions
-            above, below = sp.fraction(expr.args[0])
-            if below != 1 and not (above.is_Add or below.is_Add or below.is_Mul):
-                return rf"\{type(expr).__name__}({self._print(above)}/{self._print(below)})"
-        return super()._print_Function(expr, exp)
-
-
 def latex(value: Any) -> str:
     """LaTeX for an expression; a string is taken to be LaTeX already."""
-    if isinstance(value, str):
-        return value
-    return _Printer({"ln_notation": True}).doprint(value).replace("{Pe} e", r"{Pe}\,e")
+    return value if isinstance(value, str) else _arrange.latex(value)
+
+
+def form(result: Any, text: str, /, **names: Any) -> str:
+    """LaTeX for `result` in the order and grouping of `text`. Raises unless proved equal.
+
+    `text` is Python, such as ``"v0/D * (1 - exp(-D*t))"``, in the symbols of `result`. It may hold
+    primes and a closing ``+ ...``, and a new line before a term breaks the equation there. Each of
+    `names` is an abbreviation: with ``S=slope``, ``S`` is shown and `slope` is used in the proof.
+    """
+    return _form.proved(result, text, names).tex()
 
 
 def series(expansion: sp.Expr, per_line: int = 5, variable: sp.Symbol = eps) -> str:
     """LaTeX for the start of a series, lowest power first. Later lines continue `show`'s block."""
-    terms = sorted(sp.Add.make_args(expansion), key=lambda x: x.as_coeff_exponent(variable)[1])
-    text = ""
-    for index, term in enumerate(terms):
-        if index and index % per_line == 0:
-            text += r" \\ &\quad"
-        factor, power = term.as_independent(variable, as_Add=False)
-        negative = factor.could_extract_minus_sign() and not factor.is_Add
-        size = -factor if negative else factor
-        shown = rf"\left({latex(size)}\right)" if size.is_Add and power != 1 else latex(size)
-        shown = (
-            shown if power == 1 else (latex(power) if size == 1 else rf"{shown}\,{latex(power)}")
-        )
-        text += (" - " if negative else " + " if index else "") + shown
-    return text + r" + \cdots"
+    return _arrange.series(sp.sympify(expansion), variable, per_line).tex() + r" + \cdots"
 
 
 def show(equations: Mapping[Any, Any], label: str | None = None, boxed: bool = False) -> None:
-    """Typeset ``{left: right}`` pairs. A `label` numbers them, and `boxed` marks a main result."""
-    lines = [f"{latex(left)} &= {latex(right)}" for left, right in equations.items()]
+    """Typeset ``{left: right}`` pairs. A `label` numbers them, and `boxed` marks a main result.
+
+    A list on the right is set as ``left = first = second``.
+    """
+    lines = [
+        f"{latex(left)} &= {' = '.join(map(latex, right if isinstance(right, list) else [right]))}"
+        for left, right in equations.items()
+    ]
     body = r"\begin{aligned}" + r" \\[4pt] ".join(lines) + r"\end{aligned}"
     body = rf"\boxed{{{body}}}" if boxed else body
     emit({"text/latex": f"$${body}$$"}, kind="equation", label=label)

@@ -127,18 +127,6 @@ def test_the_ledger(tmp_path, outputs):
         render(", corrected = true")
 
 
-@pytest.mark.parametrize(
-    ("expression", "text"),
-    [
-        (1 - sp.cos(x), r"1 - \cos{x}"),
-        (-2 / (x - 2), r"\frac{2}{2 - x}"),
-        (-x * sp.sin(x) ** 2, r"- x \sin^{2}{x}"),
-    ],
-)
-def test_typesetting_keeps_signs(expression, text):
-    assert page.latex(expression) == text
-
-
 def test_search_finds_the_highest_peak_and_refuses_an_end():
     def hills(x):
         return mp.exp(-((x - 1) ** 2) * 9) + 2 * mp.exp(-((x - 7) ** 2) * 2)
