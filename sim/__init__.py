@@ -8,6 +8,7 @@ from sim._inputs import MAX_POINTS, MAX_STEPS, AccuracyWarning
 from sim.estimators import Estimate, mean
 from sim.models import (
     Clock,
+    Dance,
     Deadline,
     Execution,
     General,
@@ -19,6 +20,7 @@ from sim.models import (
     Pause,
     Periodic,
     Poisson,
+    Sphere,
     TwoMode,
 )
 from sim.paths import Ensemble, Trajectories, ensemble, trajectories
@@ -33,6 +35,7 @@ __all__ = [
     "MAX_STEPS",
     "AccuracyWarning",
     "Clock",
+    "Dance",
     "Deadline",
     "Ensemble",
     "Estimate",
@@ -48,6 +51,7 @@ __all__ = [
     "Periodic",
     "Poisson",
     "Run",
+    "Sphere",
     "Trajectories",
     "TwoMode",
     "bellman",

@@ -142,12 +142,17 @@ class Walkers:
         rules = job.rules
         self._random = np.random.default_rng(np.random.SeedSequence(job.seed, spawn_key=(index,)))
         self.state["stream"] = self._random.integers(2**32, size=(4, LANES), dtype=np.uint32)
-        self.state["first"] = rules.landing(self._random.random(LANES), job.fields)
+        self._place(rules.landing(self._random.random(LANES), job.fields))
         if not rules.resets_second:
             self.state["second"] = self._random.uniform(-math.pi, math.pi, LANES)
         if rules.wait is not None:
             with np.errstate(divide="ignore"):
                 self.state["alarm"] = rules.wait(1 - self._random.random(LANES), job.fields)
+
+    def _place(self, angles: Any) -> None:
+        self.state["first"], motion = angles, self._job.rules.motion
+        if motion and motion.place:
+            motion.place(self.state)
 
     def advance(self, steps: int) -> None:
         """Take `steps` steps. Zero steps only refresh the heading and the current rewards."""

@@ -40,6 +40,8 @@ BLOCK = np.dtype(
         ("resets", "i8", LANES),
         ("total", "f8", (2, LANES)),  # sums of the reward and of the side tally
         ("current", "f8", (2, LANES)),  # their values now
+        ("vector", "f4", (3, LANES)),  # the heading of a walker in three dimensions
+        ("turned", "f8", LANES),  # the time that a dancer has spent turning
         ("step", "i8"),
         ("spares", "i8"),
     ],
@@ -77,6 +79,17 @@ def _fixed_threshold(age: Any, time: Any, table: Any, model: Any) -> Any:
     return model.theta_a
 
 
+class _Motion(NamedTuple):
+    """The two passes of a walker whose state is more than one or two angles that get reset."""
+
+    step: Rule
+    """(block, settings, model): move every lane, and mark those that are `suspect`."""
+    settle: Rule
+    """(block, lane, settings, model, table, log): deal with one of those."""
+    place: Rule | None = None
+    """(state): for a heading that is a vector, point it at the angle `first`. Not compiled."""
+
+
 class Rules(NamedTuple):
     """What sets a model apart. Each rule takes the model's numeric fields as its last argument."""
 
@@ -104,6 +117,8 @@ class Rules(NamedTuple):
     """Like `move`, for what is left of a step after a reset."""
     pauses: bool = False
     """Whether each reset stops the walker for a while. It then gains and tallies nothing."""
+    motion: _Motion | None = None
+    """Replaces the rules for moving and resetting. The tallies still follow the other rules."""
 
 
 class Settings(NamedTuple):
@@ -203,7 +218,9 @@ def _specialise(rules: Rules, name: str) -> Any:
     heading, watched = inlined(rules.heading), inlined(rules.watched or first_angle)
     threshold, move = inlined(rules.threshold), inlined(rules.move)
     shortfall, side = inlined(rules.shortfall), inlined(rules.side or _zero)
-    settle = _specialise_settling(rules)
+    has_motion = rules.motion is not None
+    own_step, settle, place = rules.motion or _Motion(_zero, _specialise_settling(rules))
+    has_vector = place is not None  # its sideways part is then tallied, in place of `side`
 
     def advance(
         blocks: Any, flags: Any, steps: int, settings: Any, model: Any, table: Any, log: Any
@@ -221,28 +238,31 @@ def _specialise(rules: Rules, name: str) -> Any:
                     block.normal[0, lane] = block.normal[1, lane]
 
             start, end = block.step * dt, (block.step + 1) * dt
-            for lane in range(LANES):
-                first, second = block.first[lane], block.second[lane]
-                before = watched(first, second, model)
-                stopped = pauses and block.last_reset[lane] > start
-                moved = move(first, first_size * block.normal[0, lane], f32(dt), model)
-                block.first[lane] = first = first if stopped else moved
-                if two_angles and not stopped:
-                    second += second_size * block.normal[1, lane]
-                    block.second[lane] = second
-                suspect = False
-                if has_threshold:
-                    born = block.last_reset[lane]
-                    limit = threshold(start - born, start, table, model)
-                    next_limit = threshold(end - born, end, table, model)
-                    near, far = gaps(before, watched(first, second, model), limit, next_limit)
-                    chance = uniform(block, lane)
-                    block.chance[lane], block.watched_before[lane] = chance, before
-                    suspect = may_have_crossed(near, far, inverse_spread, chance)
-                    suspect |= abs(before) >= limit
-                if has_alarm:
-                    suspect |= block.alarm[lane] <= end
-                block.suspect[lane] = block.last_reset[lane] <= end if stopped else suspect
+            if has_motion:
+                own_step(block, settings, model)
+            else:
+                for lane in range(LANES):
+                    first, second = block.first[lane], block.second[lane]
+                    before = watched(first, second, model)
+                    stopped = pauses and block.last_reset[lane] > start
+                    moved = move(first, first_size * block.normal[0, lane], f32(dt), model)
+                    block.first[lane] = first = first if stopped else moved
+                    if two_angles and not stopped:
+                        second += second_size * block.normal[1, lane]
+                        block.second[lane] = second
+                    suspect = False
+                    if has_threshold:
+                        born = block.last_reset[lane]
+                        limit = threshold(start - born, start, table, model)
+                        next_limit = threshold(end - born, end, table, model)
+                        near, far = gaps(before, watched(first, second, model), limit, next_limit)
+                        chance = uniform(block, lane)
+                        block.chance[lane], block.watched_before[lane] = chance, before
+                        suspect = may_have_crossed(near, far, inverse_spread, chance)
+                        suspect |= abs(before) >= limit
+                    if has_alarm:
+                        suspect |= block.alarm[lane] <= end
+                    block.suspect[lane] = block.last_reset[lane] <= end if stopped else suspect
 
             if has_threshold or has_alarm:
                 for word in range(LANES // 64):
@@ -259,7 +279,9 @@ def _specialise(rules: Rules, name: str) -> Any:
             if has_side and settings.tallies_side:
                 for lane in range(LANES):
                     direction = heading(block.first[lane], block.second[lane], model)
-                    if not (pauses and block.last_reset[lane] > end):
+                    if has_vector:
+                        block.total[1, lane] += block.vector[1, lane]
+                    elif not (pauses and block.last_reset[lane] > end):
                         block.total[1, lane] += side(direction, model)
             for lane in range(LANES):  # apart, as float64 would halve the width of the loop above
                 block.total[0, lane] += 1.0 - block.shortfall[lane]
@@ -276,7 +298,7 @@ def _specialise(rules: Rules, name: str) -> Any:
             direction = heading(block.first[lane], block.second[lane], model)
             block.heading[lane] = direction
             block.current[0, lane] = 1.0 - shortfall(direction, model)
-            block.current[1, lane] = side(direction, model)
+            block.current[1, lane] = block.vector[1, lane] if has_vector else side(direction, model)
             if pauses and block.last_reset[lane] > block.step * dt:
                 block.current[0, lane] = block.current[1, lane] = 0.0
 

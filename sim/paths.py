@@ -73,7 +73,7 @@ def _walk(
     def follow(block: Walkers) -> None:
         state, rows = block.state, record[:, block.index * LANES : (block.index + 1) * LANES]
         if start is not None:
-            state["first"] = start
+            block._place(start)
         block.advance(0)
         initial, kept = state["current"].copy(), rows.shape[1]
         for frame in range(frames):

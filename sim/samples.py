@@ -45,7 +45,7 @@ def heading_histogram(
     """Count at least `samples` steady headings into the bins between `edges`.
 
     A walker's samples are a full burn-in apart, so they are independent and a chi-squared test
-    applies. Headings are wrapped into [-pi, pi]. A walker in a pause falls in no bin.
+    applies. Headings are wrapped into [-pi, pi]. A walker that stands still falls in no bin.
     """
     dt = checked_dt(model, dt)
     message = f"edges must be two or more increasing numbers; got {edges!r}"
@@ -75,7 +75,7 @@ def intervals(model: Model, count: int, dt: float | None = None, seed: int = 0) 
     """Return `count` independent times between resets, not rounded to the time step.
 
     Each walker supplies a fixed number. Stopping at a fixed time would favour short intervals.
-    Pauses are left out.
+    Pauses, and a dancer's turns, are left out.
     """
     dt = checked_dt(model, dt)
     count = whole("count", count, 1, MAX_POINTS)

@@ -31,7 +31,7 @@ class Run:
     speed: Estimate
     """Progress per unit time, less the cost of resets."""
     mean_time: Estimate
-    """Time per reset, less any pause; infinite if there were none."""
+    """Time per reset, less any pause or turn; infinite if there were none."""
     slow_fraction: Estimate | None
     """The share of time spent correcting; only `TwoMode` has one."""
     resets: int
@@ -41,7 +41,7 @@ class Run:
     walkers: int
     seed: int
     stopped_fraction: Estimate | None = None
-    """The share of time spent standing still; only `Pause` has one."""
+    """The share of time spent standing still; only `Pause` and `Dance` have one."""
 
 
 class _Plan(NamedTuple):

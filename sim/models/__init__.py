@@ -12,6 +12,7 @@ from sim.elementary import wrap as wrap
 from sim.kernel import Rules, both_angles
 from sim.models.base import Model, Range, Threshold
 from sim.models.blind import Periodic, Poisson
+from sim.models.dance import Dance
 from sim.models.execution import Execution
 from sim.models.general import General
 from sim.models.ideal import Ideal
@@ -19,10 +20,12 @@ from sim.models.imperfect import Imperfect
 from sim.models.pause import Pause
 from sim.models.scheduled import Clock, Deadline
 from sim.models.sensing import Measurement, Partial
+from sim.models.sphere import Sphere
 from sim.models.two_mode import TwoMode
 
 __all__ = [
     "Clock",
+    "Dance",
     "Deadline",
     "Execution",
     "General",
@@ -36,6 +39,7 @@ __all__ = [
     "Poisson",
     "Range",
     "Rules",
+    "Sphere",
     "Threshold",
     "TwoMode",
     "both_angles",
