@@ -3,16 +3,18 @@
 import contextlib
 import math
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 from numba import njit
 from numba.core.errors import NumbaError
 
-from sim._snapshot import Digest, snapshot
+from sim._snapshot import snapshot
 
 _ANGLES = np.linspace(-math.pi, math.pi, 257)
-_COMPILED: dict[str, tuple[Any, Digest]] = {}
+_NUDGE = 1e-6
+_COMPILED: dict[Any, Any] = {}
 
 
 def _require_agreement(name: str, function: Any, values: np.ndarray) -> None:
@@ -28,21 +30,55 @@ def _require_agreement(name: str, function: Any, values: np.ndarray) -> None:
         )
 
 
+def _compile(function: Any) -> Any:
+    """`function` of its first argument alone. At a 0/0 it gives the value just beside it."""
+    if not isinstance(function, FunctionType):
+        raise TypeError
+    inner: Any = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+
+    def total(angle: float) -> Any:
+        try:
+            value = inner(angle)
+        except Exception:  # numba can catch nothing narrower
+            value = math.nan
+        return inner(angle - math.copysign(_NUDGE, angle)) if math.isnan(value) else value
+
+    total.__qualname__ = f"total_{function.__qualname__}"  # the linker knows functions by name
+    return njit("float64(float64)", no_cfunc_wrapper=True)(total)
+
+
+def _finite_values(name: str, compiled: Any) -> np.ndarray:
+    """The values at `_ANGLES`, if none is at a pole."""
+
+    def at(angle: float) -> float:
+        try:
+            return compiled(angle)
+        except ArithmeticError:
+            return math.nan
+
+    inwards = -np.copysign(_NUDGE, _ANGLES)
+    values, beside, further = (np.array([*map(at, _ANGLES + k * inwards)]) for k in (0, 1, 10))
+    # Where a value was taken from beside a 0/0, it must be near a limit and not growing.
+    growing = (values == beside) & (np.abs(beside) > 1.05 * np.abs(further))
+    bad = ~np.isfinite(values) | (growing & (np.abs(values) == np.abs(values).max()))
+    if bad.any():
+        raise ValueError(
+            f"{name} must be finite on [-pi, pi]; near theta = {_ANGLES[bad][0]:.6g} it is not"
+        )
+    return values
+
+
 def compiled_function(name: str, function: Callable[[float], float]) -> Any:
     """`function`, compiled with the values that it reads now. Errors call it `name`."""
     copy = snapshot(function)
-    digest = Digest(copy)
-    if digest.text not in _COMPILED:
-        try:
-            compiled = njit("float64(float64)")(copy)
-        except (NumbaError, TypeError) as error:
-            raise TypeError(
-                f"{name} must be a Python function of one float that numba can compile, "
-                f"such as sympy.lambdify(theta, expression, 'math'); got {function!r}"
-            ) from error
-        values = np.array([compiled(angle) for angle in _ANGLES])
-        if not np.isfinite(values).all():
-            raise ValueError(f"{name} must be finite on [-pi, pi]")
-        _require_agreement(name, copy, values)
-        _COMPILED[digest.text] = compiled, digest
-    return _COMPILED[digest.text][0]
+    try:
+        if copy in _COMPILED:
+            return _COMPILED[copy]
+        compiled = _compile(copy)
+    except (NumbaError, TypeError) as error:
+        raise TypeError(
+            f"{name} must be a Python function of one float that numba can compile, "
+            f"such as sympy.lambdify(theta, expression, 'math'); got {function!r}"
+        ) from error
+    _require_agreement(name, copy, _finite_values(name, compiled))
+    return _COMPILED.setdefault(copy, compiled)

@@ -1,160 +1,140 @@
-"""Copy a function together with the values that it reads, and digest the copy.
+"""Copy a function together with the values that it reads, and the helpers that it calls.
 
-numba treats a global as a constant. So compiled code is right only for the values of that moment,
-and may be reused only when the digest of those values, and of all the code it calls, is the same.
+numba compiles a helper once and keeps its globals as constants. A copy has never been compiled.
 """
 
-import hashlib
-import sys
-from collections.abc import Iterator
-from functools import lru_cache
-from types import CellType, CodeType, FunctionType, ModuleType
+from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba import njit
+from numba import config, njit, vectorize
 from numba.core.dispatcher import Dispatcher
-from numba.core.extending import _Intrinsic
+from numba.core.extending import overload
+from numba.np.ufunc.dufunc import DUFunc
 
-_LIBRARIES = {"numpy", "numba", "llvmlite"}
-_CONSTANTS = (type(None), bool, int, float, complex, str, bytes, slice, type(...), np.dtype)
-
-
-def _package(value: Any) -> str:
-    name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
-    return str(name).partition(".")[0]
+from sim._digest import Digest, cells_of, is_library, names_in, overloads_of, package_of, sources_of
 
 
-def _is_library(value: Any) -> bool:
-    """Whether its name and the versions of the libraries say all there is to say about it."""
-    if isinstance(value, ModuleType):
-        file = getattr(value, "__file__", None) or sys.base_prefix
-        # A reader's own code.py or signal.py only shares its name with a standard module.
-        standard = _package(value) in sys.stdlib_module_names and file.startswith(sys.base_prefix)
-        return standard or _package(value) in _LIBRARIES
-    home = np if isinstance(value, np.ufunc) else sys.modules.get(getattr(value, "__module__", ""))
-    name = getattr(value, "__name__", "")
-    return home is not None and _is_library(home) and getattr(home, name, None) is value
+class _Copier:
+    """Copies each helper once, so that one which calls itself calls its copy."""
 
+    def __init__(self) -> None:
+        self._copies: dict[Any, Any] = {}
 
-@lru_cache(maxsize=1024)
-def _names(code: CodeType) -> list[str]:
-    """Every global and attribute that `code` mentions."""
-    inner = (name for x in code.co_consts if isinstance(x, CodeType) for name in _names(x))
-    return sorted({*code.co_names, *inner})
-
-
-def _cells(function: FunctionType) -> Iterator[Any]:
-    return (cell.cell_contents for cell in function.__closure__ or ())
-
-
-class Digest:
-    """The hash of `values`. It means the same in another process only if it is `portable`."""
-
-    def __init__(self, *values: Any) -> None:
-        self.portable = True
-        self._hash = hashlib.sha256()
-        self._seen: list[Any] = []  # also keeps alive whatever is known only by its address
-        self._add(values, [])
-        self.text = self._hash.hexdigest()
-
-    def _write(self, *parts: Any) -> None:
-        self._hash.update(repr(parts).encode())
-
-    def _add(self, value: Any, names: list[str]) -> None:
-        if isinstance(value, np.ndarray | np.generic):
-            self._write(value.dtype, value.shape, hashlib.sha256(value.tobytes()).digest())
-        elif isinstance(value, _CONSTANTS):
-            self._write(type(value).__name__, value)
-        elif isinstance(value, tuple | frozenset):
-            self._write(len(value), getattr(value, "_fields", None))
-            for item in value if isinstance(value, tuple) else sorted(value, key=repr):
-                self._add(item, names)
-        elif isinstance(value, CodeType):
-            self._write(value.co_code, value.co_names, value.co_varnames, value.co_argcount)
-            self._add(value.co_consts, names)
-        elif isinstance(value, Dispatcher):
-            self._write(sorted(map(repr, value.targetoptions.items())), value.locals)
-            if not value._can_compile:  # declared signatures convert the arguments
-                self._write(value.nopython_signatures)
-            self._add_function(value.py_func)
-        elif isinstance(value, _Intrinsic):
-            self._add_function(value._defn)
-        elif _is_library(value):
-            self._write(getattr(value, "__module__", None), value.__name__)
-        elif isinstance(value, ModuleType):
-            if not self._is_repeat((value.__name__, names)):
-                self._add_namespace(vars(value), names)
-        elif isinstance(value, dict):
-            self._add(tuple(value.items()), names)
-        elif isinstance(value, FunctionType) and _package(value) == "numba":  # njit(**options)
-            self._add((value.__qualname__, *_cells(value)), names)
-        elif isinstance(value, FunctionType):
-            # numba may hold an implementation of a plain function that we cannot see.
-            self.portable &= _package(value) == "sim"
-            self._add_function(value)
-        elif isinstance(value, type) and _package(value) == "sim":
-            self._write(value.__qualname__, getattr(value, "_fields", None))
-        else:
-            self.portable = False
-            self._seen.append([value])
-            self._write(id(value))
-
-    def _is_repeat(self, item: Any) -> bool:
-        for index, earlier in enumerate(self._seen):
-            if earlier is item or (isinstance(item, tuple) and earlier == item):
-                self._write("again", index)
-                return True
-        self._seen.append(item)
-        return False
-
-    def _add_namespace(self, namespace: dict[str, Any], names: list[str]) -> None:
-        for name in names:
-            if name in namespace:
-                self._write(name)
-                self._add(namespace[name], names)
-
-    def _add_function(self, function: FunctionType) -> None:
-        if not self._is_repeat(function):
-            names = _names(function.__code__)
-            self._add((function.__code__, function.__defaults__, *_cells(function)), names)
-            self._add_namespace(function.__globals__, names)
-
-
-def _copy(value: Any, names: list[str], parents: tuple[Any, ...]) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.copy()
-    if any(value is parent for parent in parents) or _package(value) == "sim":
+    def value(self, value: Any, names: list[str]) -> Any:
+        if isinstance(value, np.ndarray):
+            return value.copy()
+        if isinstance(value, tuple):
+            return tuple.__new__(type(value), (self.value(item, names) for item in value))
+        if package_of(value) == "sim" or is_library(value):
+            return value
+        if isinstance(value, ModuleType):
+            if (key := (value, *names)) not in self._copies:
+                self._copies[key] = module = ModuleType(value.__name__)
+                vars(module).update(self._namespace(vars(value), names))
+            return self._copies[key]
+        if id(value) in self._copies:
+            return self._copies[id(value)]
+        if isinstance(value, Dispatcher | DUFunc):
+            return self._recompiled(value)
+        if isinstance(value, FunctionType):
+            return self._overloaded(value) if overloads_of(value) else value
+        _require_unchanged(value)
         return value
-    if isinstance(value, Dispatcher):  # it may have been compiled when its globals were different
-        options = {key: x for key, x in value.targetoptions.items() if key != "nopython"}
-        declared = None if value._can_compile else value.nopython_signatures
-        return njit(declared, locals=value.locals, **options)(
-            snapshot(value.py_func, (*parents, value))
+
+    def _namespace(self, namespace: dict[str, Any], names: list[str]) -> dict[str, Any]:
+        return {name: self.value(namespace[name], names) for name in names if name in namespace}
+
+    def fill(self, copy: FunctionType, function: FunctionType) -> FunctionType:
+        """Give a `_blank` copy of `function` the values that it reads."""
+        names = names_in(function.__code__)
+        copy.__globals__.update(self._namespace(function.__globals__, names))
+        for cell, value in zip(copy.__closure__ or (), cells_of(function), strict=True):
+            cell.cell_contents = self.value(value, names)
+        copy.__defaults__ = self.value(copy.__defaults__, names)
+        return copy
+
+    def _recompiled(self, helper: Any) -> Any:
+        """An `njit` or `vectorize` helper, which may have been compiled with other globals."""
+        options = {key: x for key, x in helper.targetoptions.items() if key != "nopython"}
+        if isinstance(helper, DUFunc):
+            source, is_declared = helper._dispatcher, helper._frozen
+            copy = vectorize(**options)(blank := _blank(source.py_func))
+        else:
+            source, is_declared = helper, not helper._can_compile
+            copy = njit(locals=helper.locals, **options)(blank := _blank(source.py_func))
+        self._copies[id(helper)] = copy
+        self.fill(blank, source.py_func)
+        if is_declared:  # declared signatures convert the arguments
+            for compiled in source.overloads.values():
+                (copy.add if isinstance(helper, DUFunc) else copy.compile)(compiled.signature)
+            copy.disable_compile()
+        return copy
+
+    def _overloaded(self, helper: FunctionType) -> FunctionType:
+        """A `register_jitable` or `overload` helper. numba remembers code by the function."""
+        copy = self._copies[id(helper)] = _blank(helper)
+        copy.__module__ = helper.__module__  # so that a digest of the copy looks for overloads
+        for template in overloads_of(helper):
+
+            def choose(*kinds: Any, template: Any = template, **named: Any) -> Any:
+                chosen = template._overload_func(*kinds, **named)
+                if isinstance(chosen, FunctionType):
+                    return copy if chosen is helper else self.fill(_blank(chosen), chosen)
+                return chosen
+
+            overload(copy, jit_options=template._jit_options, strict=False)(choose)
+        return self.fill(copy, helper)
+
+
+def _blank(function: FunctionType) -> FunctionType:
+    """The code of `function`, as yet without its globals and closure."""
+    # numba has no keyword-only arguments, so they become ordinary ones.
+    code, keywords = function.__code__, function.__kwdefaults__ or {}
+    defaults = function.__defaults__ or ()
+    if len(keywords) == code.co_kwonlyargcount:
+        count = code.co_argcount + len(keywords)
+        defaults += tuple(keywords[name] for name in code.co_varnames[code.co_argcount : count])
+        code = code.replace(co_argcount=count, co_kwonlyargcount=0)
+    namespace = {"__name__": __name__}  # numba imports this module when it loads stored code
+    cells = tuple(CellType() for _ in code.co_freevars)
+    copy = FunctionType(code, namespace, None, defaults or None, cells)
+    # The linker knows functions by name, so different code must never share one.
+    copy.__qualname__ = f"f{Digest(function).text[:24]}"
+    return copy
+
+
+_FIRST_SEEN: dict[int, Digest] = {}
+
+
+def _require_unchanged(helper: Any) -> None:
+    """Refuse a compiled helper that cannot be copied, once a value that it reads has changed."""
+    if sources_of(helper):
+        now = Digest(helper)
+        if _FIRST_SEEN.setdefault(id(helper), now).text != now.text:
+            raise ValueError(
+                f"{helper.__name__} was compiled before a value that it reads changed, and would "
+                "keep the old one. Define it again, or make it a function under numba.njit."
+            )
+
+
+_SNAPSHOTS: dict[str, tuple[FunctionType, Digest]] = {}
+
+
+def snapshot(function: Any) -> Any:
+    """A copy of `function` that later changes to its globals and closure do not reach.
+
+    While those values are the same, so is the copy.
+    """
+    if config.DISABLE_JIT:
+        raise RuntimeError(
+            "the simulator cannot run with NUMBA_DISABLE_JIT set, because parts of it exist only "
+            "as compiled code. Unset that variable and start Python again."
         )
-    if isinstance(value, ModuleType) and not _is_library(value):
-        module = ModuleType(value.__name__)
-        vars(module).update(_copy_namespace(vars(value), names, (*parents, value)))
-        return module
-    return value
-
-
-def _copy_namespace(
-    namespace: dict[str, Any], names: list[str], parents: tuple[Any, ...]
-) -> dict[str, Any]:
-    return {name: _copy(namespace[name], names, parents) for name in names if name in namespace}
-
-
-def snapshot(function: Any, parents: tuple[Any, ...] = ()) -> Any:
-    """A copy of `function` that later changes to its globals and closure do not reach."""
     function = getattr(function, "py_func", function)
     if not isinstance(function, FunctionType):
         return function
-    names = _names(function.__code__)
-    namespace = _copy_namespace(function.__globals__, names, parents)
-    cells = tuple(CellType(_copy(value, names, parents)) for value in _cells(function))
-    namespace["__name__"] = __name__  # numba imports this module when it loads stored code
-    copy = FunctionType(function.__code__, namespace, None, function.__defaults__, cells)
-    # The linker knows functions by name, so different code must never share one.
-    copy.__qualname__ = f"f{Digest(copy).text[:24]}"
-    return copy
+    known = Digest(function)
+    if known.text not in _SNAPSHOTS:
+        _SNAPSHOTS[known.text] = _Copier().fill(_blank(function), function), known
+    return _SNAPSHOTS[known.text][0]

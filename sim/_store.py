@@ -16,7 +16,6 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
-from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 
 _MOST_FILES = 400  # about 100 kB each
@@ -57,7 +56,10 @@ def _write(file: Path, content: bytes) -> None:
 
 
 class KernelStore(NullCache):
-    """A numba cache for the function whose content has this `digest`."""
+    """A numba cache for the function whose content has this `digest`.
+
+    It leans on numba's private parts. Whatever goes wrong in it, the function is compiled instead.
+    """
 
     def __init__(self, digest: str) -> None:
         self._digest = digest
@@ -79,15 +81,18 @@ class KernelStore(NullCache):
         return _folder() / f"{hashlib.sha256(repr(key).encode()).hexdigest()}.kernel"
 
     def load_overload(self, arguments: Any, context: Any) -> Any:
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(Exception):
             if content := _read(self._file(arguments, context.codegen())):
                 context.refresh()
-                loaded = compiler.CompileResult._rebuild(context, *pickle.loads(content))
+                loaded = numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(content))
                 # The stored signature names the classes of another process.
                 return loaded._replace(signature=loaded.signature.replace(args=arguments))
         return None
 
     def save_overload(self, arguments: Any, result: Any) -> None:
-        if not result.library.has_dynamic_globals:  # an address is good for one process only
-            with contextlib.suppress(OSError):
-                _write(self._file(arguments, result.codegen), serialize.dumps(result._reduce()))
+        with contextlib.suppress(Exception):
+            if not result.library.has_dynamic_globals:  # an address is good for one process only
+                _write(
+                    self._file(arguments, result.codegen),
+                    numba.core.serialize.dumps(result._reduce()),
+                )
