@@ -109,8 +109,12 @@ def histogram(axes: Axes, below: Axes, counted: Any, probabilities: Any, index: 
 
 def show(figure: Figure, name: str, caption: str, alt: str) -> None:
     """Show `figure` with its `caption`; `alt` describes it for someone who cannot see it."""
+    _show(figure, name, caption, alt)
+
+
+def _show(figure: Figure, name: str, caption: str, alt: str, **facts: Any) -> None:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=150, facecolor="white", metadata={"Software": None})
     data = {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": alt}
-    emit(data, kind="figure", name=name, caption=caption, alt=alt)
+    emit(data, kind="figure", name=name, caption=caption, alt=alt, **facts)
     emit({"text/markdown": caption}, kind="caption")
