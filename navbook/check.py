@@ -272,11 +272,18 @@ def increasing(claim: str, what: str, *sequences: Any, at: Any = None) -> None:
         _report(held == len(steps), claim, "checked", what, finding, at=at)
 
 
-def inapplicable(claim: str, witness: str, reason: str) -> None:
-    """State on the page, and in the ledger, why a claim cannot have one of its witnesses."""
+def _waive(claim: str, witness: str, reason: str, title: str, **facts: Any) -> None:
     if witness not in WITNESSES:
         raise ValueError(f"witness must be one of {', '.join(WITNESSES)}; got {witness!r}")
-    line = f"○ **Not {witness}** `{claim}`: {reason}."
-    emit(
-        {"text/markdown": line}, kind="check", claim=claim, witness=witness, waived=True, at=reason
-    )
+    line = {"text/markdown": f"○ **{title}** `{claim}`: {reason}."}
+    emit(line, kind="check", claim=claim, witness=witness, waived=True, at=reason, **facts)
+
+
+def inapplicable(claim: str, witness: str, reason: str) -> None:
+    """State on the page, and in the ledger, why no check of one kind could test a claim."""
+    _waive(claim, witness, reason, f"Not {witness}")
+
+
+def unproved(claim: str, reason: str) -> None:
+    """State that a claim, or a part of it, could have a proof and has none here."""
+    _waive(claim, "derived", reason, "Not proved", unproved=True)

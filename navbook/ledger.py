@@ -41,6 +41,8 @@ class Record:
     witness: str
     refutes: bool = False
     waived: bool = False
+    unproved: bool = False
+    """It is waived for want of a proof, and not because none could exist."""
     digits: int | None = None
     order: str | None = None
     deviation: float | None = None
@@ -93,6 +95,8 @@ def _faults(claims: list[Claim], records: list[Record]) -> Iterator[str]:
 def _entry(witness: str, own: list[Record]) -> str:
     records = [record for record in own if record.witness == witness and not record.refutes]
     ran = [record for record in records if not record.waived]
+    if gap := next((record for record in records if record.unproved), None):
+        return f"{{ref}}`{'in part' if ran else 'not proved'} <{gap.anchor}>`"
     if not ran:
         return f"{{ref}}`n/a <{records[0].anchor}>`"
     best, text = ran[0], {"derived": "exact", "checked": "holds", "simulated": "holds"}[witness]
@@ -109,14 +113,20 @@ def _entry(witness: str, own: list[Record]) -> str:
     return f"{{ref}}`{text} <{best.anchor}>`"
 
 
+def _heading(record: Record) -> str:
+    if not record.waived:
+        return f"{record.witness.capitalize()} at"
+    return "Not proved" if record.unproved else f"Not {record.witness}"
+
+
 def _scope(claim: Claim, own: list[Record]) -> str:
     """What was proved, where the rest was tested, and why any witness is missing."""
     notes = [f"*Proved:* {claim.proved}."] if claim.proved else []
     for witness in WITNESSES:
-        for waived, title in ((False, f"{witness.capitalize()} at"), (True, f"Not {witness}")):
-            places = (x.at for x in own if x.at and (x.witness, x.waived) == (witness, waived))
-            if text := "; also ".join(dict.fromkeys(places)):
-                notes.append(f"*{title}:* {text}.")
+        places: dict[str, dict[str, None]] = {}
+        for record in (x for x in own if x.at and x.witness == witness):
+            places.setdefault(_heading(record), {})[record.at] = None
+        notes += (f"*{title}:* {'; also '.join(each)}." for title, each in places.items())
     return "".join(f" <br>{note}" for note in notes)
 
 
@@ -127,7 +137,8 @@ def chance_of_failing(notebooks: Mapping[str, Mapping[str, Any]]) -> float:
 
 def _row(claim: Claim, own: list[Record]) -> str:
     refutation = next((record for record in own if record.refutes), None)
-    verdict = f"{{ref}}`corrected <{refutation.anchor}>`" if refutation else "confirmed"
+    verdict = "supported" if any(record.unproved for record in own) else "confirmed"
+    verdict = f"{{ref}}`corrected <{refutation.anchor}>`" if refutation else verdict
     verdict += f" {claim.remark}" if claim.remark else ""
     title = f"`{claim.id}` {claim.says}" + (f" *({claim.where})*" if claim.where else "")
     title = re.sub(r"(?<!\\)\|", r"\\|", title + _scope(claim, own))  # a bar would end the cell
