@@ -101,8 +101,9 @@ class Product(Node):
             if text and re.match(r"\d|\\t?frac\{\d+\}\{\d+\}", part):
                 text += r" \cdot "
             elif text:
-                crowded = re.search(r"\\(mathrm|sqrt|frac|partial)|^d[a-z]", text + part)
-                text += r"\," if crowded and not text.isdigit() and part[:5] != r"\left" else " "
+                crowded = re.search(r"\\(mathrm|sqrt|frac|partial)", text + part)
+                crowded = crowded if not text.isdigit() and part[:5] != r"\left" else None
+                text += r"\," if crowded or re.match(r"d[a-z]", part) or text[-2:] == "dt" else " "
             text += part
         return text
 

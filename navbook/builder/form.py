@@ -1,77 +1,111 @@
 """Give the outputs of an executed chapter the form that they have on a page."""
 
+import json
+from collections.abc import Iterator
 from typing import Any
 
-from navbook import ledger
-from navbook.builder import solutions
+from docutils.nodes import make_id
 
-_PROMPTS = {"check.": "checks", "page.source": "source"}
+from navbook import ledger
+from navbook.builder import evidence, solutions, steps
+
+Cell = dict[str, Any]
+Output = dict[str, Any]
+_FOLDED = {"hide-input", "hide-cell"}
+_NO_STEPS = _FOLDED | {"parameters", "remove-input", "remove-cell"}
+
+
+def _prose(text: str) -> Cell:
+    return {"cell_type": "markdown", "metadata": {}, "source": text}
+
+
+def _markdown(output: Output) -> str:
+    return "".join(output.get("data", {}).get("text/markdown", ""))
+
+
+def _kind(output: Output) -> str | None:
+    return ledger.facts_of(output).get("kind")
 
 
 def _anchor_checks(name: str, notebook: dict[str, Any]) -> None:
     for output, record in ledger.anchored_checks(name, notebook):
-        outcome = "waived" if record.waived else "refuted" if record.refutes else "passed"
-        line = "".join(output["data"]["text/markdown"])
-        block = f"({record.anchor})=\n:::{{container}} check check-{outcome}\n{line}\n:::"
-        output["data"] = {"text/markdown": block}
+        text = _markdown(output)
+        output["data"] = {"text/markdown": evidence.line(record, text)}
+        output["check"] = record, text
 
 
-def _figure_cell(cell: dict[str, Any], output: dict[str, Any], for_print: bool) -> dict[str, Any]:
+def _figure(cell: Cell, output: Output, for_print: bool) -> Iterator[Cell]:
     """A cell that holds one figure alone, because MyST-NB captions every output of a cell."""
     facts = ledger.facts_of(output)
     options = {
         "figure": {"name": facts["name"], "caption": facts["caption"]},
         "image": {"alt": facts["alt"], "width": "78%" if for_print else "640px"},
     }
-    metadata = {"tags": ["remove-input"], "mystnb": options}
-    return cell | {"id": facts["name"], "metadata": metadata, "outputs": [output]}
+    yield cell | {"metadata": {"tags": ["remove-input"], "mystnb": options}, "outputs": [output]}
+    if "slider" in facts and not for_print:
+        data = json.loads(facts["slider"]["description"]) | {"figure": make_id(facts["name"])}
+        text = json.dumps(data).replace("<", r"\u003c")  # no label may end the script
+        call = f"(window.NAVBOOK_SLIDERS ??= []).push([{text}, {facts['slider']['formulas']}]);"
+        yield _prose(f"```{{raw}} html\n<script>{call}</script>\n```")
 
 
-def _dress(cell: dict[str, Any], for_print: bool) -> list[dict[str, Any]]:
-    """Add what JupyterLab has no use for: equation numbers, figure numbers and prompts."""
-    if cell["cell_type"] != "code":
-        return [cell]
+def _numbered(output: Output) -> Output:
+    """An equation as MyST, which can number it."""
+    facts = ledger.facts_of(output)
+    if facts.get("kind") != "equation":
+        return output
+    label = f":label: {facts['label']}\n" if facts["label"] else ""
+    body = "".join(output["data"]["text/latex"]).strip("$")
+    return output | {"data": {"text/markdown": f"```{{math}}\n{label}\n{body}\n```"}}
+
+
+def _code(cell: Cell, outputs: list[Output], for_print: bool) -> Iterator[Cell]:
+    """The whole cell, for a reader who asks for all the code, and its main steps for the rest."""
     tags = cell["metadata"].get("tags", [])
-    code = "".join(cell["source"])
-    hidden = next((name for start, name in _PROMPTS.items() if code.startswith(start)), "code")
-    if code.startswith("parameters.accept"):
-        hidden = "range checks"
-    if code.startswith("import ") and not cell["outputs"]:
-        hidden = "imports"
-    hidden = "solution" if "solution" in tags else hidden
-    prompts = {"code_prompt_show": f"Show the {hidden}", "code_prompt_hide": f"Hide the {hidden}"}
-    cell["metadata"]["mystnb"] = prompts | cell["metadata"].get("mystnb", {})
-    if for_print:  # paper cannot unfold: drop the plumbing and listings, and print the solutions
-        folded = "solution" if "solution" in tags else "remove-cell"
-        swaps = {"hide-input": "remove-input", "hide-cell": folded}
-        cell["metadata"]["tags"] = [swaps.get(tag, tag) for tag in tags]
-    outputs, figures = [], []
-    for output in cell["outputs"]:
-        facts = ledger.facts_of(output)
-        if facts.get("kind") == "equation":
-            label = f":label: {facts['label']}\n" if facts["label"] else ""
-            body = "".join(output["data"]["text/latex"]).strip("$")
-            output["data"] = {"text/markdown": f"```{{math}}\n{label}\n{body}\n```"}
-        if facts.get("kind") == "figure":
-            figures.append(_figure_cell(cell, output, for_print))
-        elif facts.get("kind") != "caption":
-            outputs.append(output)
-    texts = ["".join(output.get("data", {}).get("text/markdown", "")) for output in outputs]
-    if "remove-input" in tags and all(texts):  # as prose, its headings join the table of contents
-        return [
-            {
-                "cell_type": "markdown",
-                "id": cell.get("id", "prose"),
-                "metadata": {},
-                "source": "\n\n".join(texts),
-            },
-            *figures,
-        ]
-    return [cell | {"outputs": outputs}, *figures]
+    if "solution" in tags:  # one that could not be folded into a box
+        prompts = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+        tags = [x for x in tags if not (for_print and x == "hide-cell")]
+        yield cell | {"metadata": {"tags": tags, "mystnb": prompts}, "outputs": outputs}
+        return
+    if "remove-input" in tags and all(map(_markdown, outputs)):
+        yield _prose("\n\n".join(map(_markdown, outputs)))  # so its headings join the contents
+        return
+    draws = any(_kind(x) == "figure" for x in cell["outputs"])
+    code = "" if draws or _NO_STEPS & set(tags) else steps.main_steps("".join(cell["source"]))
+    shown = {"metadata": {"tags": ["main-steps"]}, "source": code, "outputs": []}
+    if for_print:
+        marks = ["remove-cell" if "hide-cell" in tags else "remove-input"]
+    else:
+        marks = ["listing" if "hide-cell" in tags else "whole"]
+    metadata = cell["metadata"] | {"tags": [x for x in tags if x not in _FOLDED] + marks}
+    cells = [cell | {"metadata": metadata, "outputs": outputs}, *[cell | shown] * bool(code)]
+    # An equation finishes its sentence, and the code that confirms it follows.
+    yield from cells if outputs and _kind(outputs[0]) == "equation" else cells[::-1]
+
+
+def _dress(cells: Iterator[Cell], for_print: bool) -> Iterator[Cell]:
+    """Add what JupyterLab has no use for: numbers, main steps and folded checks."""
+    waiting: list[tuple[ledger.Record, str]] = []
+    for cell in cells:
+        is_code = cell["cell_type"] == "code"
+        if waiting and (not is_code or "remove-input" in cell["metadata"].get("tags", [])):
+            yield _prose(evidence.folded(waiting, for_print))  # the text resumes
+            waiting = []
+        if not is_code:
+            yield cell
+            continue
+        waiting += [x["check"] for x in cell["outputs"] if "check" in x]
+        rest = [x for x in cell["outputs"] if _kind(x) not in ("check", "figure", "caption")]
+        yield from _code(cell, [_numbered(x) for x in rest], for_print)
+        for output in cell["outputs"]:
+            if _kind(output) == "figure":
+                yield from _figure(cell, output, for_print)
+    if waiting:
+        yield _prose(evidence.folded(waiting, for_print))
 
 
 def dressed(name: str, notebook: dict[str, Any], for_print: bool) -> dict[str, Any]:
     """The chapter called `name`, as the parser should get it."""
     _anchor_checks(name, notebook)
-    cells = solutions.folded(notebook["cells"], for_print)
-    return notebook | {"cells": [new for old in cells for new in _dress(old, for_print)]}
+    cells = _dress(solutions.folded(notebook["cells"], for_print), for_print)
+    return notebook | {"cells": [x | {"id": f"cell-{i}"} for i, x in enumerate(cells)]}

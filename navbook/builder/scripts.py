@@ -1,5 +1,6 @@
-"""The scripts that pages load."""
+"""The scripts and styles that pages load."""
 
+from pathlib import Path
 from typing import Any
 
 EXPLORER_PAGE, EXPLORER_DATA = "book/explorer", "explorer-data.js"
@@ -30,7 +31,16 @@ def _drop_thebe(app: Any, name: str, template: str, context: dict[str, Any], _: 
     ]
 
 
+def _add_static(app: Any, config: Any) -> None:
+    """What the markup of `form` needs comes with the package: a reader's copy may be older."""
+    config.html_static_path = [*config.html_static_path, str(Path(__file__).parent / "static")]
+    app.add_css_file("navbook.css", priority=900)
+    app.add_js_file("navbook-page.js", defer="defer")
+    app.add_js_file("navbook-slider.js", defer="defer")
+
+
 def setup(app: Any) -> dict[str, Any]:
+    app.connect("config-inited", _add_static)
     app.connect("html-page-context", _add_scripts)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -1,0 +1,29 @@
+"""A cell's main steps: its code, less the statements that only put things on the page."""
+
+import ast
+import re
+
+_PLUMBING = {"check", "page", "parameters", "plot", "slider"}
+
+
+def _is_plumbing(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Expr(ast.Call(ast.Attribute(ast.Name(id=module)))):
+            return module in _PLUMBING
+        case ast.For(body=body, orelse=other) | ast.If(body=body, orelse=other):
+            return all(map(_is_plumbing, body + other))
+    return False
+
+
+def main_steps(code: str) -> str:
+    try:
+        statements = ast.parse(code).body
+    except SyntaxError:  # IPython's magics are not Python
+        return code
+    lines, kept, done = code.split("\n"), [], 0
+    for statement in statements:  # each takes with it the comments above it
+        end = statement.end_lineno or statement.lineno
+        if not _is_plumbing(statement):
+            kept += lines[done:end]
+        done = end
+    return re.sub(r"\n{4,}", "\n\n\n", "\n".join(kept)).strip("\n")
