@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
+from derivations import _survivors
 from derivations._threads import guarded
 from derivations.symbols import t, theta
 
@@ -22,10 +23,12 @@ guard = sp.Symbol("t_g", nonnegative=True)
 order = sp.Symbol("n", integer=True, positive=True)
 TURNS = sp.symbols("E_0 E_1", real=True)
 """The measured variance of turns, and the covariance of successive ones."""
-
-_CELLS = 16  # of the midpoint rule, in one chord
-_MODES = 300
-_SHORTEST = 0.005
+pull = sp.Symbol("k", positive=True)
+"""The rate at which an animal that steers is turned back to its bearing."""
+spread = sp.Symbol("V_0", nonnegative=True)
+"""The variance of the heading at the start of a window."""
+wobble = sp.Function("C")
+"""The covariance of the sideways wobble at two times this far apart, over the squared speed."""
 
 
 @guarded
@@ -57,6 +60,46 @@ def from_turns() -> tuple[sp.Expr, sp.Expr]:
     """D and the jitter, in terms of `TURNS`."""
     solution = sp.solve([turn_covariance(lag) - TURNS[lag] for lag in (0, 1)], [D, jitter])
     return sp.factor(solution[D]), sp.factor(solution[jitter])
+
+
+@cache
+def _steered_directions(i: int, j: int) -> sp.Expr:
+    """`direction_covariance` for a heading that is pulled back, with no jitter."""
+    i, j = sorted((i, j))
+    variance = sp.Function("V")
+    growth = sp.Eq(variance(t).diff(t), 2 * D - 2 * pull * variance(t))
+    then = sp.dsolve(growth, ics={variance(0): spread}).rhs.subs(t, earlier)
+    heading = sp.expand(then * sp.exp(-pull * (t - earlier)))
+    last = t if i == j else (i + 1) * Delta
+    inner = sp.expand(sp.integrate(heading, (earlier, i * Delta, last)))
+    total = (2 if i == j else 1) * sp.integrate(inner, (t, j * Delta, (j + 1) * Delta))
+    return sp.expand(total / Delta**2)
+
+
+@guarded
+@cache
+def steered_turn_covariance(first: int, second: int) -> sp.Expr:
+    """The covariance of two turns of a window, if the heading is pulled back at the rate `pull`."""
+    cov, i, j = _steered_directions, first, second
+    return cov(i + 1, j + 1) - cov(i + 1, j) - cov(i, j + 1) + cov(i, j)
+
+
+@guarded
+@cache
+def steered_reading() -> sp.Expr:
+    """What `from_turns` gives for D, if the heading is pulled back."""
+    cov = steered_turn_covariance
+    measured = (cov(0, 0) + cov(1, 1)) / 2, cov(0, 1)
+    return sp.expand(from_turns()[0].subs(dict(zip(TURNS, measured, strict=True))))
+
+
+@guarded
+@cache
+def wobble_turn_covariance(lag: int) -> sp.Expr:
+    """What a bounded `wobble` of the position adds to `turn_covariance`."""
+    ends = sp.finite_diff_weights(2, range(3), 0)[2][-1]  # a turn is a second difference
+    pairs = [(a * b, j + lag - i) for i, a in enumerate(ends) for j, b in enumerate(ends)]
+    return sum(weight * wobble(abs(apart) * Delta) for weight, apart in pairs) / Delta**2
 
 
 @guarded
@@ -120,14 +163,12 @@ def modes() -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
 
 
 @cache
-def _spectrum() -> tuple[np.ndarray, ...]:
-    """Each mode's decay rate, the time spent in it and its integral; and theta's matrix."""
+def _spectrum() -> _survivors.Spectrum:
     shape, rate, area, moment = modes()
-    numbers = np.arange(1, _MODES + 1)
+    numbers = np.arange(1, _survivors.MODES + 1)
     rates, starts, areas = sp.lambdify(order, [rate, shape.subs(theta, 0), area])(numbers)
-    moments = np.r_[0, sp.lambdify(order, moment)(np.arange(1, 2 * _MODES + 1))]
-    apart, together = np.abs(numbers[:, None] - numbers), numbers[:, None] + numbers
-    return rates, starts / rates, areas, (moments[apart] - moments[together]) / 2
+    moments = np.r_[0, sp.lambdify(order, moment)(np.arange(1, 2 * _survivors.MODES + 1))]
+    return _survivors.Spectrum.of(rates, starts, areas, moments)
 
 
 @guarded
@@ -141,23 +182,5 @@ def attenuation(chord: float, gap: float = 0.0) -> float:
         raise ValueError(f"chord must be a number in [0, 1]; got {chord!r}")
     if not 0 <= gap <= 10:
         raise ValueError(f"gap must be a number in [0, 10]; got {gap!r}")
-    if chord < _SHORTEST:  # the modes converge slowly there, and the loss is linear
-        return 1 - (1 - attenuation(_SHORTEST, gap)) * chord / _SHORTEST
-    rates, occupied, areas, angle = _spectrum()
-    length = chord * float(occupied @ areas)
-    times, end = (np.arange(3 * _CELLS) + 0.5) * length / _CELLS, (3 + gap) * length
-    # The mean of theta(t') theta(t) over windows that survive: decay, theta, decay, theta, decay.
-    before = (occupied * np.exp(-np.outer(times, rates))) @ angle
-    after = (areas * np.exp(-np.outer(end - times, rates))) @ angle
-    between = np.exp(-np.outer(times - times[0], rates))
-    product = np.zeros((len(times), len(times)))
-    for i in range(len(times)):
-        product[i, i:] = product[i:, i] = (between[: len(times) - i] * after[i:]) @ before[i]
-    product /= (occupied * np.exp(-rates * end)) @ areas
-    one, two = np.repeat([[-1, 1, 0], [0, -1, 1]], _CELLS, axis=1)
     variance, covariance = (float((Delta * from_turns()[0]).diff(each)) for each in TURNS)
-    form = variance * (np.outer(one, one) + np.outer(two, two)) / 2 + covariance * np.outer(
-        one, two
-    )
-    # Dividing by the free walker's value on the same cells cancels most of the rule's error.
-    return float((form * product).sum() / (form * 2 * np.minimum.outer(times, times)).sum())
+    return _survivors.share_seen(_spectrum(), (variance, covariance), chord, gap)

@@ -1,7 +1,8 @@
 """Simulated films: animals that roll and pause, seen by a camera with a shaky tracker."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,17 @@ from sim._inputs import limit_points, real, whole
 POLICIES = ("threshold", "timer", "random", "never")
 _STEPS_A_FRAME = 4
 _BATCH = 1024  # steps drawn at a time while waiting for the threshold
+_HABITS = {  # each departure from the paper's model, and its range
+    "steering": (0, math.inf),
+    "veer": (-1e6, 1e6),
+    "landing": (0, math.pi),
+    "lurch": (0, 5),
+    "sway": (0, math.inf),
+    "wobble": (0, math.inf),
+    "uneven": (0, 1),
+    "ramp": (0, math.inf),
+    "fidget": (0, math.inf),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +32,14 @@ class Animal:
     average ("random"), or "never". `scatter` is the coefficient of variation of the threshold or
     the timer from roll to roll, and `pause_scatter` that of the pause. If `resets` is false, a
     stop leaves the heading as it was, and a threshold counts from the start of each roll.
+
+    The other fields take the animal outside the paper's model. While it rolls, it turns at the
+    rate ``veer - steering * sin(heading error)``. A reset misses by a normal angle of standard
+    deviation `landing`. Once in each `stride` of time its speed swings by the share `lurch` (above
+    1 it halts between pushes), and its body swings sideways by the length `sway`. Each coordinate
+    also wobbles at random by about the length `wobble`, over the time `wobble_time`. The speed
+    drifts over a few strides by the share `uneven`, and takes the time `ramp` to rise after a stop
+    and to fall before one. During a stop the tracked point runs round a circle of radius `fidget`.
     """
 
     policy: str = "threshold"
@@ -31,14 +51,37 @@ class Animal:
     scatter: float = 0.0
     pause_scatter: float = 0.0
     resets: bool = True
+    steering: float = 0.0
+    veer: float = 0.0
+    landing: float = 0.0
+    lurch: float = 0.0
+    sway: float = 0.0
+    stride: float = 0.5
+    wobble: float = 0.0
+    wobble_time: float = 0.25
+    uneven: float = 0.0
+    ramp: float = 0.0
+    fidget: float = 0.0
 
     def __post_init__(self) -> None:
         if self.policy not in POLICIES:
             raise ValueError(f"policy must be one of {', '.join(POLICIES)}; got {self.policy!r}")
-        for name in ("speed", "diffusivity", "threshold", "mean_time"):
+        for name in ("speed", "diffusivity", "threshold", "mean_time", "stride", "wobble_time"):
             object.__setattr__(self, name, real(name, getattr(self, name), exclusive=True))
         for name, high in (("pause", math.inf), ("scatter", 1), ("pause_scatter", 2)):
             object.__setattr__(self, name, real(name, getattr(self, name), 0, high))
+        for name, limits in _HABITS.items():
+            object.__setattr__(self, name, real(name, getattr(self, name), *limits))
+
+
+def beetle(**changes: Any) -> Animal:
+    """An `Animal` with the gait of a real ball-rolling beetle, for times in seconds.
+
+    Its velocity scatters by about as much as its mean, along the path and across it, and the
+    scatter reverses after 0.3 s. `changes` are any other fields.
+    """
+    animal = Animal(**changes)
+    return replace(animal, **{"wobble": 0.27 * animal.speed, "wobble_time": 0.3} | changes)
 
 
 @dataclass(frozen=True)
@@ -118,18 +161,25 @@ def film(
     pixel: float = 0.0,
     lead_in: float = 30.0,
     seed: int = 0,
+    jitter_time: float = 0.0,
+    wall: float | None = None,
+    bearing_change: float = 0.0,
 ) -> Film:
     """Film `tracks` walks, each on a random bearing, taking the `animals` in turn.
 
-    Each coordinate gets an independent error of standard deviation `jitter`, and is then rounded
-    to a multiple of `pixel` (0 for none). An animal sets off on its bearing at a random time up
-    to `lead_in` before the camera starts.
+    Each coordinate gets an error of standard deviation `jitter`, correlated over `jitter_time`,
+    and is then rounded to a multiple of `pixel` (0 for none). An animal sets off on its bearing at
+    a random time up to `lead_in` before the camera starts. It slides along a round `wall` of that
+    radius, and halfway through the film its bearing turns by `bearing_change` radians.
     """
     if not animals or not all(isinstance(each, Animal) for each in animals):
         raise TypeError(f"film needs at least one Animal; got {animals!r}")
     tracks, fps = whole("tracks", tracks, 1), real("fps", fps, exclusive=True)
     duration, lead_in = real("duration", duration, 2 / fps), real("lead_in", lead_in)
     jitter, pixel = real("jitter", jitter), real("pixel", pixel)
+    jitter_time = real("jitter_time", jitter_time)
+    radius = math.inf if wall is None else real("wall", wall, exclusive=True)
+    bearing_change = real("bearing_change", bearing_change, -math.pi, math.pi)
     remedy = "use fewer tracks, or a smaller duration or fps"
     limit_points(_STEPS_A_FRAME * tracks * duration * fps, remedy)
     limit_points(_STEPS_A_FRAME * (duration + lead_in) * fps, "use a smaller lead_in")
@@ -138,11 +188,23 @@ def film(
     bearings = rng.uniform(-math.pi, math.pi, tracks)
     paths, stops = [], []
     for number, bearing in enumerate(bearings):
-        path, times = _track(animals[number % len(animals)], frames, -rng.uniform(0, lead_in), rng)
+        animal, start = animals[number % len(animals)], -rng.uniform(0, lead_in)
+        if wall or bearing_change or any(getattr(animal, name) for name in _HABITS):
+            from sim._habits import track  # the model's own animals need no compiler
+
+            path, times = track(animal, frames, start, radius, bearing_change, rng)
+        else:
+            path, times = _track(animal, frames, start, rng)
         paths.append(path * np.exp(1j * bearing))
         stops.append(times)
     true = np.concatenate(paths)
-    seen = np.array([true.real, true.imag]) + rng.normal(0, jitter, (2, len(true)))
+    errors = rng.normal(0, jitter, (2, len(true)))
+    if jitter_time:
+        from scipy.signal import lfilter
+
+        memory = math.exp(-1 / (fps * jitter_time))
+        errors = lfilter([math.sqrt(1 - memory**2)], [1, -memory], errors)
+    seen = np.array([true.real, true.imag]) + errors
     x, y = pixel * np.round(seen / pixel) if pixel else seen
     ids = np.repeat(np.arange(1, tracks + 1), len(frames))
     return Film({"t": np.tile(frames, tracks), "x": x, "y": y, "id": ids}, bearings, stops)
