@@ -20,6 +20,7 @@ import numpy as np
 from numba.np.ufunc import parallel
 
 from sim._inputs import AccuracyWarning, real, whole
+from sim._snapshot import snapshot
 from sim.crossing import SCHEMES
 from sim.kernel import BLOCK, Rules, Settings, kernel_for, sideways
 from sim.models import Model
@@ -81,6 +82,8 @@ class Job:
         self.seed = whole("seed", seed, 0)
         self.threads = whole("threads", default_threads() if threads is None else threads, 1, 4096)
         self.rules = rules or model.kernel_rules()
+        # Walkers are first placed from Python, and with the values that the kernel reads.
+        self.landing, self.wait = snapshot(self.rules.landing), snapshot(self.rules.wait)
         self.fields, self.table = _numeric_fields(model), model.threshold_table()
         self.settings = Settings(
             dt,
@@ -142,12 +145,12 @@ class Walkers:
         rules = job.rules
         self._random = np.random.default_rng(np.random.SeedSequence(job.seed, spawn_key=(index,)))
         self.state["stream"] = self._random.integers(2**32, size=(4, LANES), dtype=np.uint32)
-        self._place(rules.landing(self._random.random(LANES), job.fields))
+        self._place(job.landing(self._random.random(LANES), job.fields))
         if not rules.resets_second:
             self.state["second"] = self._random.uniform(-math.pi, math.pi, LANES)
         if rules.wait is not None:
             with np.errstate(divide="ignore"):
-                self.state["alarm"] = rules.wait(1 - self._random.random(LANES), job.fields)
+                self.state["alarm"] = job.wait(1 - self._random.random(LANES), job.fields)
 
     def _place(self, angles: Any) -> None:
         self.state["first"], motion = angles, self._job.rules.motion
@@ -187,7 +190,7 @@ class Walkers:
         if self._job.round_time:  # long pauses would keep walkers in step for a very long time
             delays = self._job.round_time * self._random.random(LANES)
             self.state["last_reset"] = self._now() + delays
-            self.state["first"] = self._job.rules.landing(
+            self.state["first"] = self._job.landing(
                 self._random.random(LANES), self._job.fields
             )
         self.advance(steps)

@@ -13,7 +13,8 @@ import numpy as np
 from numba import njit
 
 from sim import elementary
-from sim._snapshot import Digest, snapshot
+from sim._digest import Digest
+from sim._snapshot import snapshot
 from sim._store import KernelStore
 from sim.crossing import NEVER, crossing_fraction, gaps, may_have_crossed
 from sim.elementary import f32, inlined, trailing_zeros, wrap
