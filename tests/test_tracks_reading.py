@@ -1,11 +1,17 @@
 """Every layout and spelling of one small film must give the same tracks."""
 
+import datetime as dt
+import io
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from navbook import BookError, tracks
-from navbook.tracks import reading, textfile
+from navbook.tracks.reading import limits, textfile, workbook
+from sim.films import Animal, film
 
 ROWS = [
     (animal, frame, frame / 25, round(12.5 + 0.37 * frame, 3), round(animal - 0.113 * frame, 3))
@@ -55,6 +61,48 @@ def ethovision():
     return "\n".join([*lines, "0.6;0.6;-;-;-"]) + "\n"
 
 
+def timed(write):
+    return plain(rows=[(a, f, write(t), x, y) for a, f, t, x, y in ROWS])
+
+
+def wide(header, first=lambda frame, t: [t], more=()):
+    pairs = zip(ROWS[:15], ROWS[15:], strict=True)
+    return plain(header, rows=[[*first(*a[1:3]), *a[3:], *more, *b[3:], *more] for a, b in pairs])
+
+
+def sleap(name=lambda animal: f"track_{animal}", rows=ROWS):
+    header = "track,frame_idx,instance.score,head.x,head.y,head.score,ball.x,ball.y,ball.score"
+    return plain(header, rows=[(name(a), f, 0.1, x + 9, y, 1, x, y, 0.9) for a, f, _, x, y in rows])
+
+
+def book(corner=(0, 0), hidden=(), **sheets):
+    """The bytes of a workbook, with a list of rows for each sheet."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"default_date_format": "hh:mm:ss.000"}) as made:
+        for name, rows in sheets.items():
+            sheet = made.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(corner[0] + number, corner[1], row)
+            if name in hidden:
+                sheet.hide()
+    return file.getvalue()
+
+
+def arena(animal, **described):
+    """A sheet as EthoVision exports it."""
+    return [
+        ["Number of header lines:", "35"],
+        ["Subject ID", 0],
+        *([f"Setting {i}", i] for i in range(30)),
+        *map(list, described.items()),
+        [],
+        ["Trial time", "Recording time", "X center", "Y center", "X nose", "Y nose"],
+        ["s", "s", "cm", "cm", "cm", "cm"],
+        *([t, t, x, y, "-", "-"] for a, _, t, x, y in ROWS if a == animal),
+        [0.6, 0.6, "-", "-", "-", "-"],
+    ]
+
+
 @pytest.fixture
 def read(tmp_path):
     def write_and_read(text, encoding="utf-8", **options):
@@ -95,12 +143,152 @@ SPELLINGS = {
     ),
     "clock": plain(rows=[(a, f, f"00:00:{t:06.3f}", x, y) for a, f, t, x, y in ROWS]),
     "trackmate": trackmate(),
+    "durations": timed(lambda t: pd.Timedelta(seconds=t)),
+    "durations with units": timed(lambda t: f"{1000 * t:.0f} ms"),
+    "iso durations": timed(lambda t: f"PT{t}S"),
+    "iso dates": timed(lambda t: f"2024-03-05T00:00:{t:06.3f}"),
+    "local dates": timed(lambda t: f"25/03/2024 12:00:{t:06.3f} AM"),
+    "title like a header": "Columns,x,y\n" + plain(),
+    "needless column twice": plain("id,frame,t,x,y,frame", rows=[(*r, 7) for r in ROWS]),
+    "needed column twice": plain("id,frame,t,x,y,t", rows=[(*r, r[2]) for r in ROWS]),
+    "rows numbered": plain("animal,frame,t,x,y,id", rows=[(*r, i) for i, r in enumerate(ROWS)]),
+    "mtrackj": plain("TID,PID,t [sec],x [cm],y [cm]"),
+    "trex centroid": plain("id,frame,time,X#wcentroid (cm),Y#wcentroid (cm)"),
+    "idtracker.ai": wide("time,x1,y1,x2,y2"),
+    "animalta": wide("Time,X_Arena0_Ind0,Y_Arena0_Ind0,X_Arena1_Ind0,Y_Arena1_Ind0"),
+    "wide": wide("t,beetle 1 x (cm),beetle 1 y (cm),beetle 2 x (cm),beetle 2 y (cm)"),
+    "wide with letters": wide("t,x_a,y_a,x_b,y_b"),
+}
+BY_FRAME = {
+    "imagej": (plain("Track n°,Slice n°,Distance,X,Y"), {}),
+    "sleap": (sleap(), {"bodypart": "ball"}),
+    "dltdv": (wide("pt1_cam1_X,pt1_cam1_Y,pt2_cam1_X,pt2_cam1_Y", lambda *_: []), {}),
+    "dltdv, two cameras": (
+        wide(
+            ",".join(f"pt{p}_cam{c}_{a}" for p in "12" for c in "12" for a in "XY"),
+            lambda *_: [],
+            more=["NaN", "NaN"],
+        ),
+        {"bodypart": "cam1"},
+    ),
+    "no time": (plain("id,a,b,x,y"), {}),
+    "rows by name": (plain("wer,a,b,c,d"), {"columns": "row,c,d,wer"}),
+    "rows by position": (plain("").lstrip(), {"columns": "row,4,5,1"}),
+    "frames called time": (plain("id,time,b,x,y"), {}),
+    "named animals": (
+        wide("frame,ann_x,ann_y,bo_x,bo_y", lambda f, t: [f]),
+        {"bodypart": "ann,bo"},
+    ),
+}
+HEADER = ["id", "frame", "t", "x", "y"]
+WORKBOOKS = {
+    "plain": book(one=[HEADER, *ROWS]),
+    "away from the corner": book((3, 2), one=[["Beetles"], [], HEADER, [], *ROWS]),
+    "among other sheets": book(notes=[["a", "b"]], empty=[], one=[HEADER, *ROWS], none=[HEADER]),
+    "hidden copy": book(hidden=["two"], one=[HEADER, *ROWS], two=[HEADER, *ROWS]),
+    "a sheet an animal": book(one=arena(1), two=arena(2)),
+    "numbers as text": book(one=[HEADER, *([str(v) for v in row] for row in ROWS)]),
+    "some as text, with commas": book(
+        one=[HEADER, *([str(v).replace(".", ",") for v in r] if r[1] % 2 else r for r in ROWS)]
+    ),
+    "clock cells": book(
+        one=[HEADER, *((a, f, dt.timedelta(seconds=t), x, y) for a, f, t, x, y in ROWS)]
+    ),
+    "date cells": book(
+        one=[
+            HEADER,
+            *((a, f, dt.datetime(2024, 3, 5, 0, 0, 0, 40_000 * f), x, y) for a, f, _, x, y in ROWS),
+        ]
+    ),
 }
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_spellings_give_the_same_tracks(read, name):
     assert_film(read(SPELLINGS[name]))
+
+
+@pytest.mark.parametrize("name", BY_FRAME)
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_frames_give_the_same_tracks(read, name, encoding):
+    text, options = BY_FRAME[name]
+    assert_film(read(text, encoding, fps=25, **options))
+
+
+@pytest.mark.parametrize("name", WORKBOOKS)
+def test_workbooks_give_the_same_tracks(read, name, monkeypatch):
+    monkeypatch.setattr(workbook, "_CHUNK_ROWS", 7)
+    assert_film(read(WORKBOOKS[name]))
+
+
+def test_a_workbooks_columns_are_numbered_as_on_the_screen(read):
+    assert_film(read(book((3, 2), one=ROWS), columns="5,6,7,3"))
+
+
+def test_the_lines_above_a_table_give_its_animal_and_condition(read):
+    sheets = {"one": arena(1, Ground="sand", Animal="b7"), "two": arena(2, Ground="clay")}
+    found = read(book(**sheets), by="ground")
+    assert [(t.name, t.animal, t.condition) for t in found.tracks] == [
+        ("one", "b7", "sand"),
+        ("two", None, "clay"),
+    ]
+    assert (found.length_unit, found.time_unit) == ("cm", "s")
+    assert [t.condition for t in read(book(**sheets), by="sheet").tracks] == ["one", "two"]
+
+
+def test_a_lost_frame_keeps_its_place_among_rows(read):
+    (track,) = read("pt1_cam1_X,pt1_cam1_Y\nNaN,NaN\n1,2\n,\nNaN,NaN\n3,4\n", fps=10).tracks
+    assert track.times[np.isfinite(track.positions)].tolist() == [0.1, 0.4]
+
+
+def test_sleap_needs_no_track_for_one_animal(read):
+    assert_film(read(sleap(lambda _: "", ROWS[:15]), fps=25, bodypart="ball"), [1])
+
+
+@pytest.mark.parametrize("step", [40, 100, 40_000])
+def test_milliseconds_are_not_taken_for_frames(read, step):
+    text = plain("id,a,Time,x,y", rows=[(a, f, step * f, x, y) for a, f, _, x, y in ROWS])
+    with pytest.raises(BookError, match=f"'Time' advances by {step}.*--time-unit ms"):
+        read(text, fps=25)
+    assert_film(read(text, fps=25 * step, time_unit="frame"))
+
+
+@pytest.mark.parametrize("animal", ["animal", "id", "Beetle ID"])
+def test_an_animals_trials_stay_apart(read, animal):
+    text = plain(f"trial,frame,t,x,y,{animal}", rows=[(*row, "ann") for row in ROWS])
+    for options in ({}, {"columns": f"t,x,y,{animal},trial"}):
+        found = read(text, **options)
+        assert_film(found)
+        assert [(t.name, t.animal) for t in found.tracks] == [("ann, 1", "ann"), ("ann, 2", "ann")]
+    assert "'trial' was not used" in read(text, columns=f"t,x,y,{animal}").notes[0]
+
+
+def test_one_id_in_two_conditions_is_two_tracks(read):
+    rows = [("b1", f, t, x, y, ["", "none", "moon"][a]) for a, f, t, x, y in ROWS[::-1]]
+    found = read(plain("id,frame,t,x,y,Light", rows=rows), by="light")
+    assert_film(found, [2, 1])
+    assert [(t.name, t.condition) for t in found.tracks] == [
+        ("b1 (moon)", "moon"),
+        ("b1 (none)", "none"),
+    ]
+
+
+def test_conditions_may_be_files_or_folders(tmp_path):
+    paths = [tmp_path / "clay/dark_1.csv", tmp_path / "sand/moon-2.csv"]
+    for path in paths:
+        path.parent.mkdir()
+        path.write_text(plain(rows=ROWS[:15]))
+    expected = {"folder": "clay sand", "file": "dark_1 moon-2", "prefix": "dark moon"}
+    for by, values in expected.items():
+        assert [t.condition for t in tracks.read(paths, by=by).tracks] == values.split()
+
+
+def test_numbered_parts_of_one_animal_are_not_two_animals():
+    one = pd.DataFrame(film(Animal(), tracks=1, duration=30).table)
+    parts = {"t": one.t, "x1": one.x, "y1": one.y, "x2": one.x + 2, "y2": one.y}
+    with pytest.raises(BookError, match=r"move together.*--bodypart"):
+        tracks.read(parts)
+    assert [len(tracks.read(parts, bodypart=each).tracks) for each in ("2", "1,2")] == [1, 2]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -163,7 +351,16 @@ def test_files_are_brought_to_one_unit_and_counted_once(tmp_path):
     [
         ("", {}, "empty"),
         ("t,x,y\n", {}, "no rows"),
-        (b"PK\x03\x04rest", {}, "spreadsheet"),
+        (b"PK\x03\x04rest", {}, "damaged spreadsheet"),
+        (b"\xd0\xcf\x11\xe0rest", {}, "cannot be read as a spreadsheet"),
+        (b"\x89HDF\r\n", {}, "HDF5.*Export it as CSV"),
+        (b"\0\0\0 ftypisom" + bytes(40), {}, "neither text nor"),
+        (book(one=[["a", "b"], [1, 2]]), {}, "'a', 'b'.*--columns"),
+        (book(one=[["frame", "x", "y"], [1, 2, 3]]), {}, "sheet 'one'.*--fps"),
+        (sleap(), {"fps": 25}, "'head', 'ball' with --bodypart"),
+        (sleap(), {"fps": 25, "bodypart": "tail"}, "no body part 'tail'"),
+        (wide("t,ball_x,ball_y,speed_x,speed_y"), {}, "'ball', 'speed' with --bodypart"),
+        (plain(), {"by": "ground"}, "--by ground is not among.*folder"),
         (plain("a,b,c,d,e"), {}, "'a', 'b'.*--columns"),
         (plain("").lstrip(), {}, "no header.*--columns"),
         (plain(), {"columns": "t,x,z"}, "--columns t,x,z"),
@@ -177,6 +374,7 @@ def test_files_are_brought_to_one_unit_and_counted_once(tmp_path):
         (deeplabcut(), {"bodypart": "ball"}, "--fps"),
         (deeplabcut().replace("individuals", "who"), {"fps": 25}, "appears twice"),
     ],
+    ids=lambda value: value[:20] if isinstance(value, str) else type(value).__name__,
 )
 def test_a_doubtful_file_is_named_with_the_cause_and_the_flag(read, text, options, message):
     with pytest.raises(BookError, match=rf"walk\.csv: .*{message}"):
@@ -197,6 +395,8 @@ def test_the_decimal_flag_settles_a_doubt(read):
         {"bearing": "north"},
         {"columns": "t,x"},
         {"decimal": ";"},
+        {"chord": -1},
+        {"by": " "},
     ],
 )
 def test_a_bad_option_is_named(read, options):
@@ -205,6 +405,22 @@ def test_a_bad_option_is_named(read, options):
 
 
 def test_too_many_rows_are_refused_before_parsing(read, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_ROWS", 20)
+    monkeypatch.setattr(limits, "MAX_ROWS", 20)
     with pytest.raises(BookError, match="limit is 20 rows"):
         read(plain("not,even,a,usable,header"))
+
+
+def test_workbooks_have_the_same_limits(read, monkeypatch):
+    far = io.BytesIO()
+    with xlsxwriter.Workbook(far) as made:
+        sheet = made.add_worksheet()
+        sheet.write("A1", "t")
+        sheet.write("XFD1048576", "a stray cell")
+    with pytest.raises(BookError, match="limit is 20,000,000 rows in 4 GB"):
+        read(far.getvalue())
+    packed = book(one=[HEADER, *ROWS * 100])
+    assert sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(packed)).infolist()) > 3e5
+    for name, limit in (("MAX_BYTES", 2 * len(packed)), ("MAX_ROWS", 20)):
+        with monkeypatch.context() as patch, pytest.raises(BookError, match="the limit is"):
+            patch.setattr(limits, name, limit)
+            read(packed)

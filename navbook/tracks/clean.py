@@ -1,6 +1,7 @@
 """From a tracker's rows to evenly spaced stretches, free of lost points and jumps."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -11,6 +12,9 @@ from navbook.tracks.records import Stretch, Track
 FEWEST_FRAMES = 12
 _LONGEST_BRIDGE = 6.5  # frame intervals; a longer gap ends the stretch
 _LONGEST_EXCURSION = 5  # frames between two jumps that are taken for a tracking error
+_LARGEST = 1e100  # a larger coordinate is a mark for a lost point, and its square might overflow
+_JUMPS = "Points left out as tracking jumps"
+_LURCH_LAG = 3  # frames over which a change of velocity shows a lurch as well as jitter
 
 
 def jitter(positions: np.ndarray) -> float:
@@ -19,14 +23,62 @@ def jitter(positions: np.ndarray) -> float:
     Exact zeros are left out: a resting animal in whole pixels hides the error of a moving one.
     """
     bends = np.abs(np.diff(positions, 2))
-    bends = bends[bends > 1e-9 * np.ptp(bends)] if len(bends) else bends
+    bends = bends[bends > 1e-12 * np.abs(positions[1:-1])]  # less is rounding
     return float(np.median(bends) / np.sqrt(12 * np.log(2))) if len(bends) else 0.0
 
 
+@dataclass(frozen=True)
+class Gait:
+    """What an animal can do between frames, judged by its own track."""
+
+    step: float
+    """The usual time between frames."""
+    fast: float
+    """Nearly the highest speed that it keeps up in one direction."""
+    noise: float
+    """The jitter, or more if it lurches: as much jitter as would shake its velocity as hard."""
+
+    @classmethod
+    def of(cls, times: np.ndarray, positions: np.ndarray) -> "Gait":
+        """The gait of a track in order. A minority of wild points has no say."""
+        step = float(_usual_intervals(times).mean())
+        moves = np.diff(positions) * (step / np.maximum(np.diff(times), step))
+        onward = np.abs(_running_median(moves, 15, "mirror"))
+        onward = onward[onward > 0.7 * median_filter(np.abs(moves), 15, mode="mirror")]
+        fast = float(np.quantile(onward, 0.95)) if len(onward) else 0.0
+        noise = jitter(positions)
+        shakes = np.abs(moves[_LURCH_LAG:] - moves[:-_LURCH_LAG])
+        shakes = shakes[(shakes > 0) & (shakes < 4 * fast + 12 * noise)]
+        if len(shakes):  # under jitter alone, the two estimates agree
+            noise = max(noise, float(np.quantile(shakes, 0.9) / np.sqrt(8 * np.log(10))))
+        return cls(step, fast / step, noise)
+
+    def reach(self, intervals: np.ndarray | float) -> np.ndarray:
+        """A move that is longer than this, in the time `intervals`, is not the animal's."""
+        return self.fast * (2 * self.step + np.asarray(intervals)) + 18 * self.noise
+
+
+def _usual_intervals(times: np.ndarray) -> np.ndarray:
+    intervals = np.diff(times)
+    typical = np.quantile(intervals, 0.4, method="lower")
+    return intervals[(intervals < 1.6 * typical) & (intervals > 0.4 * typical)]
+
+
+def _running_median(points: np.ndarray, window: int, mode: str) -> np.ndarray:
+    x, y = (median_filter(part, window, mode=mode) for part in (points.real, points.imag))
+    return x + 1j * y
+
+
+def found_in_order(track: Track) -> np.ndarray:
+    """The rows of `track` that have a time and a position, in order of time."""
+    with np.errstate(over="ignore"):
+        found = np.isfinite(track.times) & (np.abs(track.positions) < _LARGEST)
+    return np.flatnonzero(found)[np.argsort(track.times[found], kind="stable")]
+
+
 def _in_order(track: Track, tally: Counter[str]) -> tuple[np.ndarray, np.ndarray]:
-    found = np.isfinite(track.times) & np.isfinite(track.positions)
-    tally["Lost points left out"] += int((~found).sum())
-    order = np.flatnonzero(found)[np.argsort(track.times[found], kind="stable")]
+    order = found_in_order(track)
+    tally["Lost points left out"] += len(track.times) - len(order)
     times, positions = track.times[order], track.positions[order]
     repeated = np.diff(times) == 0
     if not repeated.any():
@@ -44,48 +96,67 @@ def _in_order(track: Track, tally: Counter[str]) -> tuple[np.ndarray, np.ndarray
     return times[keep], positions[keep]
 
 
-def _running_median(positions: np.ndarray) -> np.ndarray:
-    x, y = (median_filter(part, 9, mode="nearest") for part in (positions.real, positions.imag))
-    return x + 1j * y
+def _wild(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
+    """Points that the animal could not have reached in the whole of its track."""
+    moves = np.abs(np.diff(positions))
+    walked = positions[1:][(moves > 0) & (moves <= gait.reach(np.diff(times)))]
+    if not len(walked):
+        return np.zeros(len(times), bool)
+    centre = complex(*np.quantile([walked.real, walked.imag], 0.5, axis=1, method="lower"))
+    # Generous, since the part of a track after a lasting jump is still worth having.
+    return np.abs(positions - centre) > 100 * gait.reach(np.diff(times)).sum()
 
 
-def _spikes(times: np.ndarray, positions: np.ndarray, noise: float, speed: float) -> np.ndarray:
+def _frozen(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
+    """Repeats of one position that end by catching up. A resting animal sets off from its place."""
+    moves = np.abs(np.diff(positions))
+    repeats = np.r_[False, moves == 0]
+    starts = np.flatnonzero(~repeats)
+    leaps, waits = moves[starts[1:] - 1], np.diff(times[starts])
+    last_frame = np.diff(times)[starts[1:] - 1]
+    caught_up = leaps > gait.fast * np.maximum(2 * gait.step + last_frame, 0.3 * waits)
+    return repeats & np.r_[caught_up & (leaps > 6 * gait.noise), False][np.cumsum(~repeats) - 1]
+
+
+def _excursions(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
+    """Points between jumps that are too few to trust, or all alike, as a mark for "lost" is."""
+    moves = np.abs(np.diff(positions))
+    jumps = moves > gait.reach(np.diff(times))
+    runs = np.r_[0, np.cumsum(jumps)]
+    travel = np.bincount(runs, np.r_[0, np.where(jumps, 0, moves)])
+    return ((np.bincount(runs) <= _LONGEST_EXCURSION) | (travel == 0))[runs]
+
+
+def _strays(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
+    """Points that lie too far from the middle of their neighbours."""
+    middle = _running_median(positions, 9, "nearest")
+    return np.abs(positions - middle) > 4 * gait.fast * gait.step + 6 * gait.noise
+
+
+def _spikes(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
     """Single points that lie too far from the line between their neighbours."""
     span = times[2:] - times[:-2]
     share = (times[1:-1] - times[:-2]) / span
     off = np.abs(positions[1:-1] - (1 - share) * positions[:-2] - share * positions[2:])
     peaks = (off >= np.r_[0, off[:-1]]) & (off >= np.r_[off[1:], 0])
-    return np.r_[False, peaks & (off > np.hypot(6 * noise, 0.4 * speed * span)), False]
+    return np.r_[False, peaks & (off > np.hypot(6 * gait.noise, 0.4 * gait.fast * span)), False]
 
 
 def _without_jumps(
-    times: np.ndarray, positions: np.ndarray, step: float, tally: Counter[str]
+    times: np.ndarray, positions: np.ndarray, tally: Counter[str]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Drop what a tracker got wrong. Also tell which remaining moves no animal could have made."""
-    count, steady = len(times), _running_median(positions)
-    speeds = np.abs(np.diff(steady)) / np.maximum(np.diff(times), step)
-    fast = np.quantile(median_filter(speeds, 15, mode="mirror"), 0.98)
-    noise = jitter(positions)
-
-    def drop(wrong: np.ndarray) -> None:
-        nonlocal times, positions
-        if (~wrong).sum() >= 3:
-            times, positions = times[~wrong], positions[~wrong]
-
-    def too_far() -> np.ndarray:
-        return np.abs(np.diff(positions)) > fast * (2 * step + np.diff(times)) + 6 * noise
-
-    drop(np.abs(positions - steady) > 4 * fast * step + 6 * noise)
-    noise = jitter(positions)
-    # A tracker that loses the animal may repeat its last position, and then catch up.
-    repeats = np.r_[False, np.diff(positions) == 0]
-    spells = np.cumsum(~repeats)
-    drop(repeats & np.isin(spells, spells[:-1][too_far()]))
-    runs = np.r_[0, np.cumsum(too_far())]
-    drop(np.bincount(runs)[runs] <= _LONGEST_EXCURSION)
-    drop(_spikes(times, positions, noise, fast))
-    tally["Points left out as tracking jumps"] += count - len(times)
-    return times, positions, too_far()
+    gait = Gait.of(times, positions)
+    for fault in (_wild, _strays, _excursions, _frozen, _spikes):
+        wrong = fault(times, positions, gait)
+        if not wrong.any() or (~wrong).sum() < FEWEST_FRAMES:
+            continue
+        what = "Wild coordinates treated as lost" if fault is _wild else _JUMPS
+        tally[what] += int(wrong.sum())
+        times, positions = times[~wrong], positions[~wrong]
+        if wrong.mean() > 0.01:  # so many will have swayed it
+            gait = Gait.of(times, positions)
+    return times, positions, np.abs(np.diff(positions)) > gait.reach(np.diff(times))
 
 
 def _evenly(times: np.ndarray, positions: np.ndarray, step: float) -> Stretch:
@@ -103,12 +174,10 @@ def stretches(track: Track, tally: Counter[str]) -> list[Stretch]:
     if len(times) < FEWEST_FRAMES:
         tally["Points left out in fragments too short to use"] += len(times)
         return []
-    intervals = np.diff(times)
-    typical = np.quantile(intervals, 0.4, method="lower")
-    usual = intervals[(intervals < 1.6 * typical) & (intervals > 0.4 * typical)]
+    usual = _usual_intervals(times)
     step = float(usual.mean())
     tally["Tracks resampled because their times are uneven"] += bool(usual.std() > 0.02 * step)
-    times, positions, jumps = _without_jumps(times, positions, step, tally)
+    times, positions, jumps = _without_jumps(times, positions, tally)
     intervals = np.diff(times) / step
     gaps = intervals > max(_LONGEST_BRIDGE, 3 * np.quantile(intervals, 0.9))
     tally["Short gaps bridged"] += int(((intervals > 1.6) & ~gaps & ~jumps).sum())
@@ -126,7 +195,7 @@ def stretches(track: Track, tally: Counter[str]) -> list[Stretch]:
 
 def on_a_lattice(track: Track) -> bool:
     """Whether the positions are whole pixels, or as coarse as that, in whatever unit."""
-    positions = track.positions[np.isfinite(track.positions)][:5000]
+    positions = track.positions[found_in_order(track)[:5000]]
     levels = np.diff(np.unique(positions.real)), np.diff(np.unique(positions.imag))
     spacings = np.concatenate(levels)
     if len(spacings) < 10:

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from navbook import BookError
 
 SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
+TIME_UNITS = (*SECONDS, "frame")
+OF_ANALYSIS = ("min_pause", "chord")
+"""The options that also apply to tracks that have been read."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,7 +17,7 @@ class Options:
     """The keywords of `fit` and `read`. Each is also a flag of ``navbook fit``."""
 
     columns: str | Sequence[str] | None = None
-    """Time, x, y and perhaps the track's id: names, or positions counted from 1."""
+    """Time, x, y and any ids: names, or positions counted from 1. The time may be "row"."""
     fps: float | None = None
     """Frames a second, where the time is a frame number."""
     time_unit: str | None = None
@@ -25,26 +28,36 @@ class Options:
     """The name of the unit of length, after scaling."""
     bodypart: str | None = None
     likelihood: float = 0.6
-    """DeepLabCut points below it count as lost."""
+    """DeepLabCut and SLEAP points below it count as lost."""
     bearing: float | None = None
     """In degrees from the file's x axis towards its y axis, for every track."""
     decimal: str | None = None
+    by: str | None = None
+    """What tells conditions apart: a column, or "file", "prefix", "folder" or "sheet"."""
+    min_pause: float | None = None
+    """The shortest stop, in the result's unit of time."""
+    chord: float | None = None
+    """The time over which a heading is measured, likewise."""
 
     def __post_init__(self) -> None:
         self._number("fps", "a positive number", 1e-12, 1e12)
         self._number("scale", "a positive number", 1e-30, 1e30)
         self._number("likelihood", "a number in [0, 1]", 0, 1)
         self._number("bearing", "a number of degrees in [-360, 360]", -360, 360)
-        for name, allowed in (("time_unit", tuple(SECONDS)), ("decimal", (".", ","))):
+        for name in OF_ANALYSIS:
+            self._number(name, "a positive time", 1e-30, 1e30)
+        if self.by is not None and not (isinstance(self.by, str) and self.by.strip()):
+            raise self._refusal("by", "the name of a column, or file, prefix, folder or sheet")
+        for name, allowed in (("time_unit", TIME_UNITS), ("decimal", (".", ","))):
             if getattr(self, name) not in (None, *allowed):
                 raise self._refusal(name, f"one of {', '.join(map(repr, allowed))}")
-        if self.fps is not None and self.time_unit is not None:
+        if self.fps is not None and self.time_unit in SECONDS:
             raise BookError("give --fps for frame numbers or --time-unit for times, not both")
         if self.columns is not None:
             given = self.columns.split(",") if isinstance(self.columns, str) else self.columns
             names = tuple(str(name).strip() for name in given)
-            if len(names) not in (3, 4) or len(set(names)) < len(names) or not all(names):
-                raise self._refusal("columns", "three or four different columns, as in t,x,y,id")
+            if len(names) < 3 or len(set(names)) < len(names) or not all(names):
+                raise self._refusal("columns", "three or more different columns, as in t,x,y,id")
             object.__setattr__(self, "columns", names)
 
     def _refusal(self, name: str, allowed: str) -> BookError:

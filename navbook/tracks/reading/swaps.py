@@ -1,0 +1,143 @@
+"""Animals whose names a tracker has swapped.
+
+Where tracks jump to one another's places at one moment, the names are put back. Where two meet
+and each leaves on the other's course, only the film can tell, so there is a warning.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from navbook.tracks.clean import FEWEST_FRAMES, Gait, found_in_order
+from navbook.tracks.records import Track
+
+_LONGEST_LOSS = 30  # frames for which the tracker may lose the animals before it swaps them
+_COURSE = 15  # frames over which the course into a meeting, and out of it, is taken
+
+
+@dataclass(frozen=True)
+class _Path:
+    """The points of the track numbered `track` that were found, in order."""
+
+    track: int
+    times: np.ndarray
+    positions: np.ndarray
+    gait: Gait
+
+
+def _paths(tracks: list[Track]) -> Iterator[_Path]:
+    for number, track in enumerate(tracks):
+        order = found_in_order(track)
+        times = track.times[order]
+        single = np.diff(times, prepend=-np.inf) > 0
+        times, positions = times[single], track.positions[order[single]]
+        if len(times) >= max(FEWEST_FRAMES, 0.8 * len(order)):  # else `clean` will object
+            yield _Path(number, times, positions, Gait.of(times, positions))
+
+
+def _events(paths: list[_Path], rows: list[np.ndarray]) -> list[tuple[_Path, int]]:
+    """Some `rows` of each path, in order of time."""
+    events = [(path, int(row)) for path, own in zip(paths, rows, strict=True) for row in own]
+    return sorted(events, key=lambda event: event[0].times[event[1]])
+
+
+def _jumps(path: _Path) -> np.ndarray:
+    """The rows after which a path jumps, and stays."""
+    intervals = np.diff(path.times)
+    rows = np.flatnonzero(np.abs(np.diff(path.positions)) > path.gait.reach(intervals))
+    spells = np.diff(rows, prepend=-1, append=len(intervals))
+    lasting = (spells[:-1] > 1) & (spells[1:] > 1)
+    return rows[lasting & (intervals[rows] < _LONGEST_LOSS * path.gait.step)]
+
+
+def _exchanges(paths: list[_Path]) -> Iterator[list[tuple[int, float]]]:
+    """Rings of tracks, each with the last time before its jump. Each continues as the next."""
+    events = _events(paths, [_jumps(path) for path in paths])
+    left, back = (np.array([path.times[row + k] for path, row in events]) for k in (0, 1))
+    landing = np.array([path.positions[row + 1] for path, row in events])
+    follower = {}
+    for index, (path, row) in enumerate(events):
+        window = left[index] + _LONGEST_LOSS * path.gait.step * np.array([-1, 1])
+        near = np.arange(*np.searchsorted(left, window))
+        near = near[(back[near] > left[index]) & (left[near] < back[index])]
+        miss = np.abs(landing[near] - path.positions[row])
+        if (fits := miss < path.gait.reach(back[near] - left[index])).any():
+            follower[index] = int(near[fits][miss[fits].argmin()])
+    for first in list(follower):
+        ring = [first]
+        while (following := follower.get(ring[-1])) is not None and following not in ring:
+            ring.append(following)
+        if following == first == min(ring) and len(ring) > 1:
+            yield [(events[each][0].track, float(left[each])) for each in ring]
+
+
+def _exchanged(tracks: list[Track], rings: list[list[tuple[int, float]]]) -> list[Track]:
+    tracks = list(tracks)
+    for ring in reversed(rings):  # the latest first, so that earlier names still hold
+        before = {number: tracks[number] for number, _ in ring}
+        for (own, until), (other, since) in zip(ring, [*ring[1:], ring[0]], strict=True):
+            head, tail = before[own], before[other]
+            early, late = ~(head.times > until), tail.times > since
+            tracks[own] = replace(
+                head,
+                times=np.r_[head.times[early], tail.times[late]],
+                positions=np.r_[head.positions[early], tail.positions[late]],
+            )
+    return tracks
+
+
+def _courses(path: _Path, rows: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
+    here = path.positions[rows]
+    return here - path.positions[rows - _COURSE], path.positions[rows + _COURSE] - here
+
+
+def _corners(path: _Path) -> np.ndarray:
+    """The rows at which a path turns far more sharply than usual, without slowing."""
+    rows = np.arange(_COURSE, len(path.times) - _COURSE)
+    into, out = _courses(path, rows)
+    full = _COURSE * path.gait.fast * path.gait.step
+    slower, faster = np.sort(np.abs([into, out]), axis=0)
+    moving = (slower > max(0.5 * full, 10 * path.gait.noise)) & (faster < 2 * full)
+    turn = np.where(moving, np.abs(np.angle(out * into.conj())), 0)
+    peaks = (turn > np.r_[0, turn][:-1]) & (turn >= np.r_[turn, 0][1:])
+    usual = np.quantile(turn[moving], 0.75) if moving.any() else 0.0
+    return rows[peaks & (turn > max(0.8, 3 * usual))]
+
+
+def _rebounds(paths: list[_Path]) -> Iterator[tuple[int, int, float]]:
+    """Pairs of tracks that meet and take each other's course, and when."""
+    events = _events(paths, [_corners(path) for path in paths])
+    times = np.array([path.times[row] for path, row in events])
+    places = np.array([path.positions[row] for path, row in events])
+    for index, (path, row) in enumerate(events):
+        soon = np.arange(index + 1, np.searchsorted(times, times[index] + 4 * path.gait.step))
+        for met in soon[np.abs(places[soon] - places[index]) < path.gait.reach(path.gait.step)]:
+            other = events[met][0]
+            (a_in, a_out), (b_in, b_out) = _courses(path, row), _courses(*events[met])
+            crossed = abs(a_in - b_out) + abs(b_in - a_out)
+            if other is not path and crossed < 0.4 * (abs(a_in - a_out) + abs(b_in - b_out)):
+                yield path.track, other.track, float(times[index])
+
+
+def mended(tracks: list[Track], notes: list[str]) -> list[Track]:
+    """`tracks`, with swapped names put back. `notes` is told of those, and of any that remain."""
+    if len(tracks) < 2:
+        return tracks
+    paths = list(_paths(tracks))
+    if rings := list(_exchanges(paths)):
+        names = " and ".join(repr(tracks[number].name) for number, _ in rings[0])
+        notes.append(
+            f"Swaps of names between animals, which were undone: {len(rings):,}. In the first, "
+            f"{names} jumped to each other's places after time {rings[0][0][1]:g}."
+        )
+        tracks = _exchanged(tracks, rings)
+        paths = list(_paths(tracks))
+    if rebound := next(_rebounds(paths), None):
+        first, second, time = rebound
+        notes.append(
+            f"Warning: {tracks[first].name!r} and {tracks[second].name!r} meet at time {time:g}, "
+            "and each leaves on the other's course. The tracker may have swapped their names, "
+            "there and at other meetings. Check the film: a swap lowers the net speed."
+        )
+    return tracks
