@@ -8,7 +8,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from navbook import BookError, tracks
-from navbook.tracks.options import SECONDS, Options
+from navbook.tracks.options import TIME_UNITS, Options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,10 +26,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--out", metavar="REPORT.html", type=Path, help="also write a report, as one offline file")
     add("--json", action="store_true", help="print one JSON object in place of the table")
+    add(
+        "--by",
+        metavar="COLUMN",
+        help="fit each condition, named by a column, or by file, prefix, folder or sheet",
+    )
+    add = parser.add_argument_group("what is otherwise found from the tracks").add_argument
+    add("--min-pause", metavar="T", type=float, help="the shortest stop, in the result's unit")
+    add("--chord", metavar="T", type=float, help="the time over which a heading is measured")
     add = parser.add_argument_group("what a file may not say").add_argument
     add("--columns", metavar="t,x,y[,id]", help="the columns, by name or by position from 1")
     add("--fps", type=float, help="frames a second, where the time is a frame number")
-    add("--time-unit", choices=list(SECONDS), help="the unit of the time column")
+    add("--time-unit", choices=TIME_UNITS, help="the unit of the time column")
     add("--scale", type=float, help="the length of one unit of the file, such as a pixel")
     add("--length-unit", metavar="NAME", help="the name of the unit of length, after scaling")
     add("--bodypart", metavar="NAME", help="the DeepLabCut body part to follow")
