@@ -45,6 +45,8 @@ class Recording:
     """The shortest stop, if it is not to be found from the tracks."""
     chord: float | None = None
     """The time over which a heading is measured, likewise."""
+    origin: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """The source and the options that were given, for the report."""
 
 
 @dataclass(frozen=True)
@@ -150,6 +152,8 @@ class Fit:
     """A whole result for each condition, if the tracks were compared."""
     trend: Interval | None = None
     """The slope of ln T against ln D over the `groups`."""
+    origin: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """The source and the options that were given, for the report."""
 
     def as_dict(self) -> dict[str, Any]:
         """What ``navbook fit --json`` prints."""
