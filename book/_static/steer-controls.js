@@ -8,11 +8,14 @@
   const SECONDS_A_CYCLE = 3;
   const FAST_PACE = 400; // units of time a second
   const LONGEST_FRAME = 1; // seconds; a machine that stalls for longer does not skip the run
+  const DEGREE = Math.PI / 180;
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
   let settings, race, ground, cycle, lastFrame, frameRequest;
   let [running, finished, lastDrawn, earlier] = [false, false, 0, []];
+  let played = false; // the best angle is kept from someone who has yet to finish a run by hand
 
+  // A link gives the threshold as `degrees`, or in radians as `threshold`.
   function readAddress() {
     const given = new URLSearchParams(location.hash.slice(1));
     const number = (name, low, high, fallback) => {
@@ -22,14 +25,15 @@
     return {
       z: number("z", Number(part("z").min), Number(part("z").max), 0.3),
       mode: given.get("mode") === "threshold" ? "threshold" : "hand",
-      threshold: number("threshold", NARROWEST, Math.PI, 1),
+      threshold: number("degrees", NARROWEST / DEGREE, 180, NaN) * DEGREE || number("threshold", NARROWEST, Math.PI, 60 * DEGREE),
       seed: number("seed", 0, 2 ** 30, null),
     };
   }
 
   function writeAddress() {
     const { z, mode, threshold, seed } = settings;
-    const shown = { z, ...(mode === "threshold" && { mode, threshold }), ...(seed !== null && { seed }) };
+    const degrees = +(threshold / DEGREE).toFixed(2);
+    const shown = { z, ...(mode === "threshold" && { mode, degrees }), ...(seed !== null && { seed }) };
     try {
       history.replaceState(null, "", `#${new URLSearchParams(shown)}`);
     } catch {
@@ -38,7 +42,7 @@
   }
 
   const fixed = (value, digits) => value.toFixed(digits).replace(/^-(?=[0.]+$)/, "").replace("-", "−");
-  const inDegrees = (angle) => `${fixed((angle * 180) / Math.PI, 0)}°`;
+  const inDegrees = (angle) => `${fixed(angle / DEGREE, 0)}°`;
 
   function verdict() {
     const { lead, early, late, luck } = race.account;
@@ -55,7 +59,9 @@
 
   function draw() {
     const byHand = settings.mode === "hand";
+    const best = race.best.speed ? inDegrees(race.best.setting) : "none";
     ground.draw();
+    part("best-angle").textContent = byHand && !played ? "after your run" : best;
     part("heading").textContent = inDegrees(wrap(race.you.heading));
     part("paid").textContent = fixed(race.z * race.you.resets, 2);
     part("time").textContent = fixed(race.you.time, 1) + (byHand ? ` of ${fixed(CYCLES_IN_A_RUN * cycle, 1)}` : "");
@@ -65,7 +71,7 @@
       cells[2].textContent = walker.time ? `${fixed(walker.speed, 3)} ± ${fixed(walker.scatter, 3)}` : "–";
       cells[3].textContent = walker.expected === null ? "–" : fixed(walker.expected, 3);
     });
-    if (byHand) return drawing.stops(part("stops"), race);
+    if (byHand) return drawing.stops(part("stops"), race, played);
     drawing.headings(part("headings"), race);
     drawing.speeds(part("speeds"), race, earlier);
   }
@@ -85,7 +91,7 @@
       ground.note();
     }
     if (duration === left) {
-      finished = true;
+      finished = played = true;
       part("verdict").textContent = verdict();
       return setRunning(false);
     }
@@ -115,11 +121,10 @@
     finished = false;
     part("panel").dataset.mode = mode;
     part(`mode-${mode}`).checked = true;
-    [part("z").value, part("threshold").value] = [z, threshold];
+    [part("z").value, part("threshold").value] = [z, threshold / DEGREE];
     part("z-value").textContent = z;
     part("threshold-value").textContent = inDegrees(threshold);
-    part("best-angle").textContent = race.best.speed ? fixed(race.best.setting, 4) : "∞";
-    part("best-speed").textContent = fixed(race.best.speed, 4);
+    part("best-speed").textContent = fixed(race.best.speed, 3);
     const idle = race.walkers.filter((walker) => walker.setting === Infinity);
     part("verdict").textContent = !idle.length
       ? ""
@@ -144,13 +149,15 @@
     draw();
   }
 
-  const setThreshold = (angle) => change({ threshold: +Math.min(Math.max(angle, NARROWEST), 3.14).toFixed(2) });
+  const fewestDegrees = Math.ceil(NARROWEST / DEGREE);
+  const setThreshold = (degrees) =>
+    change({ threshold: Math.min(Math.max(Math.round(degrees), fewestDegrees), 180) * DEGREE });
 
   for (const name of drawing.NAMES) {
     const row = part("table").insertRow();
     for (const text of [name, "", "", ""]) row.insertCell().textContent = text;
   }
-  part("threshold").min = NARROWEST;
+  part("threshold").min = fewestDegrees;
   part("z").addEventListener("input", (event) => change({ z: +Number(event.target.value).toFixed(4) }));
   part("threshold").addEventListener("input", (event) => setThreshold(Number(event.target.value)));
   part("panel").addEventListener("change", writeAddress);
@@ -159,7 +166,7 @@
     part("headings").addEventListener(kind, (event) => {
       if (!event.buttons) return;
       part("headings").setPointerCapture(event.pointerId);
-      setThreshold(drawing.angleAt(part("headings"), event));
+      setThreshold(drawing.angleAt(part("headings"), event) / DEGREE);
     });
   }
   part("start").addEventListener("click", () => {

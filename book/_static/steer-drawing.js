@@ -130,18 +130,19 @@ window.NavbookSteer.drawing = (() => {
   const degrees = (...angles) => angles.map((angle) => [(angle * Math.PI) / 180, `${angle}°`]);
   const numbers = (...values) => values.map((value) => [value, value.toFixed(2)]);
 
-  function stops(svg, race) {
+  function stops(svg, race, withBest) {
+    const guided = withBest && race.best.speed;
     const count = Math.max(race.stops.length, 5) + 1;
-    const title = race.best.speed ? "Your stops, in order (dashed: best angle)" : "Your stops, in order";
+    const title = guided ? "Your stops, in order (dashed: best angle)" : "Your stops, in order";
     const plot = chart(svg, title, [[0, ""], [count, ""]], degrees(0, 90, 180));
-    if (race.best.speed) plot.line("guide", [[0, race.edge], [count, race.edge]]);
+    if (guided) plot.line("guide", [[0, race.edge], [count, race.edge]]);
     race.stops.forEach((angle, index) => plot.dot("mark", index + 1, angle));
   }
 
   function headings(svg, race) {
     const limit = race.you.setting;
     const peak = theory.density(0, limit);
-    const plot = chart(svg, "Headings (drag the threshold)", degrees(-180, -90, 0, 90, 180), numbers(0, 1.3 * peak));
+    const plot = chart(svg, "Headings (drag the threshold)", degrees(-180, -90, 0, 90, 180), [[0, ""], [1.3 * peak, ""]]);
     const width = (2 * Math.PI) / race.counts.length;
     race.counts.forEach((count, index) =>
       plot.bar(index * width - Math.PI, (index + 1) * width - Math.PI, count / ((race.steps || 1) * width)),

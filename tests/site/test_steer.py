@@ -42,9 +42,30 @@ def test_the_optima_are_those_of_the_derivations(tab):
                 {"setting": setting, "speed": float(best.speed)}, abs=1e-6
             )
     tab.fill("#steer-z", "1")
-    expect(tab.locator("#steer-best-angle")).to_have_text("2.4587")
-    expect(tab.locator("#steer-best-speed")).to_have_text("0.2566")
     assert tab.url.endswith("#z=1")
+    tab.check("#steer-mode-threshold")
+    expect(tab.locator("#steer-best-angle")).to_have_text("141°")
+    expect(tab.locator("#steer-best-speed")).to_have_text("0.257")
+
+
+def test_the_best_angle_waits_for_the_first_run_by_hand(tab):
+    tab.add_init_script(MANUAL_FRAMES)
+    tab.goto(f"{PAGE}#z=1")
+    tab.click("#steer-start")
+    tab.evaluate("play(2, 5)")
+    assert "°" not in tab.inner_text("#steer-best-angle")
+    assert tab.locator("#steer-stops .guide").count() == 0
+    tab.evaluate("play(40, 5)")
+    expect(tab.locator("#steer-best-angle")).to_have_text("141°")
+    assert tab.locator("#steer-stops .guide").count() == 1
+
+
+@pytest.mark.parametrize("setting", ["degrees=115", "threshold=2"])
+def test_a_link_sets_the_threshold(tab, setting):
+    tab.goto(f"{PAGE}#mode=threshold&{setting}")
+    expect(tab.locator("#steer-threshold-value")).to_have_text("115°")
+    tab.press("#steer-threshold", "ArrowRight")
+    assert tab.url.endswith("degrees=116")
 
 
 @pytest.mark.parametrize(("z", "threshold"), [(0.02, 0.35), (0.5, 2.6)])
@@ -120,7 +141,7 @@ def test_dragging_fast_forward_and_a_hidden_tab(tab):
     tab.check("#steer-fast")
     tab.click("#steer-start")
     tab.locator("#steer-headings").click(position={"x": 100, "y": 80})
-    assert 1.5 < float(tab.url.rpartition("threshold=")[2]) < 2.5
+    assert 86 < float(tab.url.rpartition("degrees=")[2]) < 143
     tab.wait_for_function("NavbookSteer.race.you.time > 100")
     tab.evaluate(
         "Object.defineProperty(document, 'hidden', {value: true});"
@@ -133,6 +154,6 @@ def test_dragging_fast_forward_and_a_hidden_tab(tab):
 
 @pytest.mark.parametrize("bad", ["", "-1", "9", "NaN", "0x1", "%", "<img src=x onerror=alert(1)>"])
 def test_a_bad_address_falls_back(tab, bad):
-    tab.goto(f"{PAGE}#z={bad}&mode={bad}&threshold={bad}")
+    tab.goto(f"{PAGE}#z={bad}&mode={bad}&threshold={bad}&degrees={bad}")
     expect(tab.locator("#steer-z-value")).to_have_text("0.3")
     assert tab.locator("#steer-panel img").count() == 0
