@@ -127,6 +127,21 @@ def test_the_ledger(tmp_path, outputs):
         render(", corrected = true")
 
 
+def test_the_ledger_tells_a_missing_proof_from_a_check_that_cannot_apply(tmp_path, outputs):
+    def render():
+        return ledger.render(tmp_path, {"book/a": {"cells": [{"outputs": outputs}]}})
+
+    (tmp_path / "book").mkdir()
+    (tmp_path / ledger.CLAIMS_FILE).write_text('[paper]\none = { says = "It" }')
+    check.unproved("one", "we found no bound")
+    check.precision("one", "it", nearly_one(55), 1)
+    check.inapplicable("one", "simulated", "nothing is random")
+    assert "*Not proved:* we found no bound. <br>*Not simulated:* nothing is random." in render()
+    assert "`not proved <check-a-1>`" in render() and "`n/a <check-a-3>` | supported" in render()
+    check.symbolic("one", "a half of it", x, x)
+    assert "`in part <check-a-1>`" in render()
+
+
 def test_search_finds_the_highest_peak_and_refuses_an_end():
     def hills(x):
         return mp.exp(-((x - 1) ** 2) * 9) + 2 * mp.exp(-((x - 7) ** 2) * 2)

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from itertools import pairwise
 
 _PLUMBING = {"check", "page", "parameters", "plot", "slider"}
 
@@ -20,6 +21,8 @@ def main_steps(code: str) -> str:
         statements = ast.parse(code).body
     except SyntaxError:  # IPython's magics are not Python
         return code
+    if any(a.end_lineno == b.lineno for a, b in pairwise(statements)):
+        return code  # statements that share a line cannot be parted
     lines, kept, done = code.split("\n"), [], 0
     for statement in statements:  # each takes with it the comments above it
         end = statement.end_lineno or statement.lineno

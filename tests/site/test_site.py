@@ -1,11 +1,14 @@
 """Every page of the built site, in headless Chromium with no network. Run `make test-site`."""
 
+import io
 import re
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 from site_fixtures import ROOT, SITE
 
@@ -19,6 +22,12 @@ PROSE = """() => {
   copy.querySelectorAll('pre, code, mjx-container, script, .sig').forEach(x => x.remove());
   return copy.textContent;
 }"""
+
+SETTLED = "async () => { for (const _ of Array(4)) await new Promise(requestAnimationFrame); }"
+CLIPPED = "x => x.filter(box => box.scrollWidth > box.clientWidth + 2).map(box => box.textContent)"
+SQUEEZED = """cells => cells
+  .filter(x => x.clientWidth < 130 && x.innerText.split(' ').length > 12 && x.clientHeight > 200)
+  .map(x => x.innerText)"""
 
 
 @cache
@@ -50,13 +59,19 @@ def test_page(tab, address, name):
             assert target.is_file(), link
             assert not parts.fragment or unquote(parts.fragment) in anchors(target), link
 
-    clipped = (
-        "x => x.filter(box => box.scrollWidth > box.clientWidth + 2).map(box => box.textContent)"
-    )
-    assert not tab.eval_on_selector_all("div.math mjx-container", clipped)
     for width in (1280, 390):
         tab.set_viewport_size({"width": width, "height": 900})
         tab.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=3000)
+        tab.evaluate(SETTLED)
+        assert not tab.eval_on_selector_all("div.math mjx-container", CLIPPED), width
+    assert not tab.eval_on_selector_all("main td", SQUEEZED)
+
+    for control in tab.locator(".slider input").all():
+        panel, drawings = control.locator("xpath=../.."), set()
+        for key in ("Home", "ArrowRight", "End"):
+            control.press(key)
+            drawings.add(panel.locator("[role=img]").inner_html())
+        assert len(drawings) == 3 and not any("NaN" in x for x in drawings)
 
 
 @pytest.mark.parametrize("name", contents.chapters(ROOT))
@@ -120,9 +135,32 @@ def test_one_control_hides_or_shows_all_code(tab, address):
 
     tab.goto(f"{address}book/stationary.html")
     steps, equations = visible(".cell_input"), visible("div.math")
+    shown = "".join(tab.locator("main pre:visible").all_inner_texts())
+    assert "sp.solve" in shown and not re.search(r"page\.show|check\.|import |parameters", shown)
     tab.click("#code-switch [value=all]")
-    assert visible(".cell_input") == tab.locator("main .cell_input").count() > steps > 0
+    cells = nbformat.read(ROOT / "book/stationary.ipynb", 4).cells
+    apart = {"remove-input", "solution"}
+    code = [x for x in cells if x.cell_type == "code" and not apart & {*x.metadata.get("tags", [])}]
+    assert visible(".cell_input") == len(code) > steps > 0
     tab.click("#code-switch [value=none]")
     assert (visible("pre"), visible("div.math")) == (0, equations)
     tab.goto(f"{address}book/partial.html")
     assert visible("pre") == 0
+
+
+def test_a_link_from_the_ledger_opens_the_fold_at_its_check(tab, address):
+    tab.goto(f"{address}book/measurement.html")
+    assert tab.locator(".check:visible").count() == 0 < tab.locator("details.checks").count()
+    tab.goto(f"{address}book/ledger.html")
+    tab.locator("table.ledger a[href*='measurement.html#check']").last.click()
+    tab.wait_for_url("**/measurement.html#*")
+    tab.evaluate("() => MathJax.startup.promise")
+    expect(tab.locator(".check:target")).to_be_in_viewport()
+
+
+def test_a_figure_is_dark_in_the_dark_theme(tab, address):
+    tab.emulate_media(color_scheme="dark")
+    tab.goto(f"{address}book/model.html")
+    picture = Image.open(io.BytesIO(tab.locator("figure img:visible").first.screenshot()))
+    lightness = np.asarray(picture.convert("L"))
+    assert np.median(lightness) < 40 and lightness.max() > 180
