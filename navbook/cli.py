@@ -5,8 +5,8 @@ import signal
 import sys
 import tempfile
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from navbook import BookError, contents
 from navbook.tracks import command as fit_command
@@ -21,11 +21,19 @@ _COMMANDS = {
 }
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version  # slow to import
+
+        print(f"navbook {version('navbook')}")
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="navbook", description="The book 'When to Reorient', and its theory on your tracks."
     )
-    parser.add_argument("--version", action="version", version=f"navbook {version('navbook')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
@@ -54,7 +62,7 @@ def _run(arguments: argparse.Namespace, source: Path) -> int:
     if arguments.command == "test":
         return build.test(source, arguments.chapter)
     if arguments.command == "refresh":
-        print(f"Notebooks changed: {len(build.refresh(source, arguments.chapter))}")
+        print(f"Files changed: {len(build.refresh(source, arguments.chapter))}")
     elif arguments.command == "pdf":
         out = (arguments.out or products / "pdf").resolve()
         print(f"Wrote {build.build_pdf(source, out, force=arguments.force)}")

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from navbook import BookError
 
 CACHE = "_build/cache"
@@ -45,6 +43,8 @@ def _listed(node: Any) -> Iterator[str]:
 
 def pages(source: Path) -> list[str]:
     """Every page in reading order, as a path from `source` with no suffix."""
+    import yaml  # not above: `navbook fit` would wait for it
+
     try:
         contents = yaml.safe_load((source / "_toc.yml").read_text(encoding="utf-8-sig"))
     except (FileNotFoundError, NotADirectoryError):

@@ -43,7 +43,7 @@ def in_new_process(script, arguments, root=ROOT, seconds=600):
         result = subprocess.run(
             [sys.executable, script, *arguments],
             cwd=root / "book",
-            env=os.environ | variables | {"PYTHONUTF8": "1"},
+            env=os.environ | variables | {"PYTHONUTF8": "1", "PYTHONOPTIMIZE": ""},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",

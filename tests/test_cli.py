@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pytest
 from tiny_book import snapshot, write_chapter
 
 from navbook import BookError
-from navbook.builder.publish import foreign_files, publish
+from navbook.builder.publish import _locked, foreign_files, publish
 from navbook.cli import main
 
 
@@ -110,3 +111,73 @@ def test_publishing_touches_only_its_own_files(tmp_path):
         with pytest.raises(BookError, match="by hand"):
             build(**files)
     assert snapshot(out) == before
+
+
+def folder_of(folder, text, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return folder
+
+
+def publish_and_signal(built, out, signal_name, renames):
+    """Publish in a process that sends itself a signal after so many `renames`."""
+    code = f"""import os, pathlib, signal, sys
+from navbook.builder.publish import publish
+left, replace = iter(range({renames})), os.replace
+def counted(*names):
+    if next(left, None) is None:
+        os.kill(os.getpid(), signal.{signal_name})
+    replace(*names)
+os.replace = counted
+publish(*map(pathlib.Path, sys.argv[1:]))"""
+    return subprocess.run([sys.executable, "-c", code, built, out]).returncode
+
+
+@pytest.mark.parametrize("first", [True, False])
+@pytest.mark.parametrize("renames", range(4))
+def test_the_next_build_recovers_from_a_killed_publish(tmp_path, first, renames):
+    out = tmp_path / "site"
+    if not first:
+        publish(folder_of(tmp_path / "1", "1", "a", "old/x"), out)
+    assert publish_and_signal(folder_of(tmp_path / "2", "2", "a", "new/y"), out, "SIGKILL", renames)
+    publish(folder_of(tmp_path / "3", "3", "a"), out)
+    assert {file.name for file in snapshot(out)} == {"a", ".navbook-files.json"}
+    assert (out / "a").read_text() == "3"
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_publish_that_has_begun_outlasts_a_closed_terminal(tmp_path, name):
+    assert not publish_and_signal(folder_of(tmp_path / "1", "1", "a", "b"), tmp_path / "s", name, 2)
+
+
+def test_two_builds_publish_in_turn(tmp_path):
+    built, out = folder_of(tmp_path / "1", "1", "a"), tmp_path / "site"
+    out.mkdir()
+    with _locked(out):
+        (second := threading.Thread(target=publish, args=(built, out))).start()
+        second.join(0.5)
+        assert not (out / "a").exists()
+    second.join()
+    assert (out / "a").exists()
+
+
+def test_a_manifest_cannot_claim_a_file_outside_its_site(tmp_path):
+    out, mine = tmp_path / "site", folder_of(tmp_path, "1", "mine") / "mine"
+    publish(folder_of(tmp_path / "1", "1", "a"), out)
+    manifest = out / ".navbook-files.json"
+    manifest.write_text(manifest.read_text().replace('"a"', '"../mine"'))
+    publish(folder_of(tmp_path / "2", "2", "b"), out)
+    assert mine.exists()
+
+
+def test_a_refresh_keeps_an_edit_made_while_it_ran(book, capsys):
+    write_chapter(book, "with open('tiny.ipynb', 'a') as file: file.write('   ')")
+    assert main(["refresh", str(book)]) == 1
+    assert "changed during the refresh" in capsys.readouterr().err
+    assert (book / "book/tiny.ipynb").read_text().endswith("   ")
+
+
+def test_the_command_line_starts_without_the_builder():
+    code = "import sys, navbook.cli; print({'navbook.builder', 'yaml'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

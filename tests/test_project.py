@@ -1,9 +1,12 @@
 """Rules about the repository as a whole."""
 
 import ast
+import re
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
@@ -37,8 +40,30 @@ def test_the_witnesses_are_independent():
 
 
 def test_no_derivation_uses_a_printed_formula():
-    for file in (ROOT / "derivations").glob("*.py"):
-        assert file.name == "__init__.py" or "published" not in file.read_text(encoding="utf-8")
+    files = set((ROOT / "derivations").rglob("*.py")) - {ROOT / "derivations/__init__.py"}
+    assert ROOT / "derivations/general/__init__.py" in files
+    assert not [file for file in files if "published" in file.read_text(encoding="utf-8")]
+
+
+def test_nothing_that_a_chapter_imports_imports_the_builder():
+    for file in set((ROOT / "navbook").rglob("*.py")) - set(ROOT.glob("navbook/builder/*.py")):
+        imports = re.findall(
+            r"(?:from|import) navbook(?:\.| import )builder", file.read_text("utf-8")
+        )
+        assert file.name == "cli.py" or not imports, file
+
+
+def test_every_library_that_we_import_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", x)[0].replace("-", "_") for x in project["dependencies"]}
+    ours, providers = {"derivations", "sim", "navbook"}, packages_distributions()
+    for name in set().union(*map(imported_by, ours)) - ours - sys.stdlib_module_names:
+        assert {x.lower().replace("-", "_") for x in providers[name]} & declared, name
+
+
+@pytest.mark.parametrize("name", ["build", "execute", "pdf", "publish", "sphinxext"])
+def test_a_released_import_path_gives_the_module_itself(name):
+    assert import_module(f"navbook.{name}") is import_module(f"navbook.builder.{name}")
 
 
 def test_nothing_is_derived_at_import():

@@ -1,5 +1,7 @@
 """A two-cell book in a folder with an awkward name."""
 
+import os
+
 import nbformat
 
 from navbook.cli import main
@@ -13,6 +15,19 @@ def write_chapter(book, code, name="tiny", prose="# Tiny"):
     )
 
 
+def list_pages(book, *names):
+    chapters = "".join(f"- file: book/{name}\n" for name in names)
+    toc = "format: jb-book\nroot: book/tiny\n" + "chapters:\n" * bool(names) + chapters
+    (book / "_toc.yml").write_text(toc)
+
+
+def edit_keeping_the_date(file, old, new):
+    date, text = file.stat(), file.read_text(encoding="utf-8")
+    assert old in text
+    file.write_text(text.replace(old, new), encoding="utf-8")
+    os.utime(file, ns=(date.st_atime_ns, date.st_mtime_ns))
+
+
 def snapshot(folder):
     return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
@@ -20,7 +35,7 @@ def snapshot(folder):
 def make_book(tmp_path):
     folder = tmp_path / "mon livre é"
     assert main(["copy", str(folder)]) == 0
-    (folder / "_toc.yml").write_text("format: jb-book\nroot: book/tiny\n")
+    list_pages(folder)
     (folder / "book/claims.toml").write_text("")
     (folder / "book/helper.py").write_text("VALUE = 12345")
     write_chapter(folder, "import helper\nprint(helper.VALUE)")

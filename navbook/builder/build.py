@@ -1,4 +1,5 @@
 """Build, test and refresh a book. The command line and the Makefile both come here."""
+# ruff: noqa: F401  # some names are imported because they were released from here
 
 import json
 import os
@@ -13,15 +14,13 @@ import nbformat
 
 from navbook import BookError, contents, ledger
 from navbook.builder import cache, environment, notices, pdf, render
-from navbook.builder.execute import Chapter, Script, execute, read_notebook, run, workers
-from navbook.builder.execute import prepare_fonts as prepare_fonts
+from navbook.builder.environment import workers
+from navbook.builder.execute import Chapter, Script, execute, prepare_fonts, read_notebook, run
 from navbook.builder.publish import check_destination, publish, uninterrupted
-from navbook.builder.scripts import EXPLORER_DATA as EXPLORER_DATA
-from navbook.builder.scripts import EXPLORER_PAGE as EXPLORER_PAGE
-from navbook.builder.scripts import GENERATED_SCRIPTS as GENERATED_SCRIPTS
-from navbook.builder.scripts import STEER_PAGE as STEER_PAGE
+from navbook.builder.scripts import EXPLORER_DATA, EXPLORER_PAGE, GENERATED_SCRIPTS, STEER_PAGE
 
 PREPARED_VARIABLE, PDF_NAME = render.PREPARED_VARIABLE, pdf.PDF_NAME
+_STORED = "book/stored"  # the generated scripts, as `refresh` left them
 
 
 def _is_markdown(source: Path, name: str) -> bool:
@@ -53,10 +52,16 @@ def _require_outputs(source: Path, names: list[str]) -> None:
 def _ledger(source: Path, notebooks: dict[str, Any], unexecuted: list[str]) -> str:
     try:
         return ledger.render(source, notebooks)
-    except BookError as error:
+    except BookError:
         if markdown := [x for x in unexecuted if _is_markdown(source, x)]:
             return notices.no_ledger(markdown)
-        raise error
+        raise
+
+
+def _scripts(source: Path, only: str | None = None) -> list[Script]:
+    """The scripts of the book's interactive pages, or `only` that of one."""
+    pages = [page for page in contents.pages(source) if only in (None, Path(page).name)]
+    return [Script(*GENERATED_SCRIPTS[page]) for page in pages if page in GENERATED_SCRIPTS]
 
 
 def prepare(
@@ -77,22 +82,25 @@ def prepare(
     ledger.read_claims(source)  # a slip in this file should not cost a whole build
     _require_outputs(source, others)
     chapters = [Chapter(source, name) for name in chosen]
-    wanted = [page for page in contents.pages(source) if explorer and page in GENERATED_SCRIPTS]
-    scripts = [Script(*GENERATED_SCRIPTS[page]) for page in wanted]
-    run([*scripts, *chapters], cache.Results(source, reuse=not force))
+    scripts, results = _scripts(source), cache.Results(source, reuse=not force)
+    results.keep_only([*chosen, *others, *(script.name for script in scripts)])
+    kept = [x for x in scripts if (stored or chapter) and (source / _STORED / x.name).is_file()]
+    run([*(x for x in scripts if explorer and x not in kept), *chapters], results)
 
     folder.mkdir(parents=True, exist_ok=True)
-    for script in scripts:
-        (folder / script.name).write_text(script.result, encoding="utf-8")
+    for script in scripts if explorer else []:
+        text = (
+            (source / _STORED / script.name).read_text("utf-8") if script in kept else script.result
+        )
+        (folder / script.name).write_text(text, encoding="utf-8")
     fresh = {each.name: each.executed() for each in chapters}
     notebooks = {
         name: fresh.get(name) or read_notebook(contents.file_of(source, name))
         for name in contents.chapters(source)
     }
     text = _ledger(source, notebooks, others)
-    (folder / "ledger.md").write_text(
-        notices.marked_ledger(text, stored) if others else text, "utf-8"
-    )
+    text = notices.marked_ledger(text, stored) if others else text
+    (folder / "ledger.md").write_text(text, encoding="utf-8")
     for name, notebook in notebooks.items():
         if name in others:
             notices.mark_chapter(notebook, stored, _is_markdown(source, name))
@@ -110,14 +118,13 @@ def build_site(
 ) -> Path:
     """Execute what has changed, or one `chapter`, and replace the site only if all went well.
 
-    `force` executes and renders everything. `stored` shows stored outputs and executes no chapter.
+    `force` executes everything. `stored` shows stored outputs and executes no chapter.
     """
     check_destination(out)
     with tempfile.TemporaryDirectory(prefix="navbook-") as folder:
-        prepare(source, Path(folder), chapter, force=force, stored=stored)
-        print("Rendering html", flush=True)
-        with render.rendered_site(source, Path(folder), reuse=not force) as site:
-            publish(site, out)
+        prepared = Path(folder, "prepared")
+        prepare(source, prepared, chapter, force=force, stored=stored)
+        publish(render.render(source, prepared, Path(folder), "html"), out)
     return out / "index.html"
 
 
@@ -129,35 +136,34 @@ def build_pdf(source: Path, out: Path, *, force: bool = False) -> Path:
         work = Path(folder)
         prepare(source, work / "prepared", explorer=False, force=force)
         (work / "pdf").mkdir()
-        print("Rendering latex", flush=True)
         latex = render.render(source, work / "prepared", work, "latex")
         shutil.move(pdf.typeset(latex), work / "pdf")
         publish(work / "pdf", out)
     return out / PDF_NAME
 
 
-def _split(source: Path, chapter: str | None) -> tuple[list[str], list[str]]:
-    """The chapters that are notebooks, and those that are Markdown."""
-    names = contents.chapters(source, chapter)
-    markdown = [name for name in names if _is_markdown(source, name)]
-    return [name for name in names if name not in markdown], markdown
-
-
-def _run_markdown(source: Path, names: list[str]) -> None:
-    if names:
-        print(f"Markdown stores no outputs, so these are only run: {', '.join(names)}", flush=True)
-        execute(source, names)
+def _split(source: Path, chapter: str | None) -> tuple[list[str], list[Chapter], list[Script]]:
+    """The notebooks, the Markdown chapters and the scripts; or the one called `chapter`."""
+    scripts = _scripts(source, chapter)
+    names = [] if chapter and scripts else contents.chapters(source, chapter)
+    if markdown := [name for name in names if _is_markdown(source, name)]:
+        print(f"Markdown stores no outputs, so these are only run: {', '.join(markdown)}")
+    return [x for x in names if x not in markdown], [Chapter(source, x) for x in markdown], scripts
 
 
 def test(source: Path, chapter: str | None = None) -> int:
     """Run notebooks under nbval, and return pytest's exit status. No cached result is used."""
-    names, markdown = _split(source, chapter)
+    names, markdown, scripts = _split(source, chapter)
     strict = os.environ.get("NAVBOOK_SEED", "") in ("", "0")
     if strict:
         _require_outputs(source, names)
     else:
         print("NAVBOOK_SEED is set: every check runs, but stored outputs are not compared")
-    _run_markdown(source, markdown)
+    run([*scripts, *markdown])
+    for script in scripts:
+        file = source / _STORED / script.name
+        if strict and file.is_file() and file.read_text(encoding="utf-8") != script.result:
+            raise BookError(f"{file} is out of date; run `make refresh` or `navbook refresh`")
     if not names:
         return 0
     command = [sys.executable, "-P", "-m", "pytest", "--nbval" if strict else "--nbval-lax"]
@@ -176,24 +182,26 @@ def test(source: Path, chapter: str | None = None) -> int:
 
 def refresh(source: Path, chapter: str | None = None) -> list[Path]:
     """Store fresh outputs in the notebooks, if all of them ran. Returns those that changed."""
-    names, markdown = _split(source, chapter)
-    paths = {name: (source / f"{name}.ipynb").resolve() for name in names}
-    before = {name: path.read_bytes() for name, path in paths.items()}
-    _run_markdown(source, markdown)
-    executed = execute(source, names, cache.Results(source, reuse=False))
-    after = {name: (nbformat.writes(book) + "\n").encode() for name, book in executed.items()}
-    if edited := [name for name in names if paths[name].read_bytes() != before[name]]:
+    names, markdown, scripts = _split(source, chapter)
+    before = {x: x.read_bytes() for x in (source / f"{name}.ipynb" for name in names)}
+    chapters = [Chapter(source, name) for name in names]
+    run([*scripts, *markdown, *chapters], cache.Results(source, reuse=False))
+    if edited := [file.name for file in before if file.read_bytes() != before[file]]:
         raise BookError(f"{', '.join(edited)} changed during the refresh, so nothing was stored")
-    changed = [name for name in names if after[name] != before[name]]
-    drafts = {name: paths[name].with_name(f".{paths[name].name}.{os.getpid()}") for name in changed}
+    texts = {source / f"{x.name}.ipynb": nbformat.writes(x.executed()) + "\n" for x in chapters}
+    texts |= {source / _STORED / script.name: script.result for script in scripts}
+    after = {file.resolve(): text.encode() for file, text in texts.items()}
+    changed = [file for file in after if not file.exists() or file.read_bytes() != after[file]]
+    drafts = {file: file.with_name(f".{file.name}.{os.getpid()}") for file in changed}
     with uninterrupted():
         try:
-            for name, draft in drafts.items():
-                draft.write_bytes(after[name])
-                shutil.copymode(paths[name], draft)
-            for name, draft in drafts.items():
-                os.replace(draft, paths[name])
+            for file, draft in drafts.items():
+                file.parent.mkdir(exist_ok=True)
+                draft.write_bytes(after[file])
+                shutil.copymode(file if file.exists() else draft, draft)
+            for file, draft in drafts.items():
+                os.replace(draft, file)
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
-    return [paths[name] for name in changed]
+    return changed

@@ -1,7 +1,7 @@
-"""Keep executed chapters, under a digest of all that can change their outputs. Dates play no part.
+"""Keep executed chapters, and give one back only if all that can change its outputs is the same.
 
-An entry also lists each file, folder and variable that its run used, wherever they are. It is
-ignored unless it is whole and they are all as they were.
+That is its code, the software, whatever its Python code read anywhere, and every file under the
+book's root, since a compiled library reads unseen. `_data` lists the files that only Python reads.
 """
 
 import contextlib
@@ -9,134 +9,119 @@ import hashlib
 import json
 import os
 import platform
+import shutil
 import sys
-import tempfile
-from collections.abc import Callable
-from importlib.util import find_spec
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from navbook import contents
-from navbook.builder.startup import state_of
+from navbook.builder.publish import MANIFEST
+from navbook.builder.startup import PACKAGES, state_of
 
-_PACKAGES = ("derivations", "sim", "navbook")
-_NEVER_INPUTS = {"__pycache__", "_book", "_build"}
-_FOR_SPHINX = (".md", ".ipynb", ".bib", ".css", ".js", "claims.toml")
-_RUN_TAGS = {"raises-exception", "skip-execution"}
+_RUNNER = ("../__init__.py", "cache.py", "environment.py", "execute.py", "startup.py")
+_SETTINGS = ("NAVBOOK_SEED", "NUMBA_", "SYMPY_", "MPMATH_", "PYTHON", "LANG", "LC_", "TZ")
+_TOOL_FOLDERS = {".git", ".ipynb_checkpoints", "__pycache__", "_book", "_build"}
+_TOOL_MARKS = {"pyvenv.cfg", "conda-meta", "CACHEDIR.TAG", MANIFEST}
+_FOR_SPHINX = (".md", ".ipynb", ".bib", ".css", ".js", "claims.toml", "_config.yml", "_toc.yml")
+
+States = dict[str, str | None]
 
 
-def digest(*parts: Any) -> str:
+def _digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def contents_of(
-    folder: Path, wanted: Callable[[Path], bool] = lambda file: True, hidden: bool = False
-) -> dict[str, str | None]:
-    """The digest of each `wanted` file under `folder`. `hidden` includes those named with a dot."""
-
-    def counts(name: str) -> bool:
-        return name not in _NEVER_INPUTS and (hidden or not name.startswith("."))
-
-    files: list[Path] = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = filter(counts, folders)
-        files += (Path(parent, name) for name in filter(counts, names))
-    return {
-        x.relative_to(folder).as_posix(): state_of("file", str(x)) for x in filter(wanted, files)
-    }
+def _files_under(root: str) -> Iterator[str]:
+    """All but those of environments, tools and built sites."""
+    kernels = os.path.abspath(os.path.join(os.environ.get("NAVBOOK_CACHE", "/"), "kernels"))
+    for parent, folders, names in os.walk(top := os.path.abspath(root)):
+        if parent != top and (parent == kernels or _TOOL_MARKS & {*folders, *names}):
+            folders.clear()
+        else:
+            folders[:] = set(folders) - _TOOL_FOLDERS
+            yield from (os.path.join(parent, name) for name in names)
 
 
-def software() -> str:
-    """A digest of the three packages, of every installed version, and of the machine."""
-    specs: list[Any] = [find_spec(name) for name in _PACKAGES]
-    versions = {
-        entry.name
-        for folder in sys.path
-        for pattern in ("*.dist-info", "*.egg-info")
-        for entry in Path(folder).glob(pattern)
-    }
-    return digest(
-        [contents_of(Path(spec.origin).parent) for spec in specs],
-        sorted(versions),
-        [sys.version, sys.prefix, platform.machine(), platform.node()],
-        os.environ.get("PYTHONPATH"),
-    )
+def _software() -> list[Any]:
+    """What runs a chapter: our own code for that, every installed version, and the machine."""
+    versions = {entry.name for folder in sys.path for entry in Path(folder).glob("*.*-info")}
+    settings = {name: x for name, x in os.environ.items() if name.startswith(_SETTINGS)}
+    settings.pop("NUMBA_NUM_THREADS", None)
+    runner = [state_of("file", str(Path(__file__).parent / name)) for name in _RUNNER]
+    machine = [sys.version, sys.prefix, platform.machine(), platform.node()]
+    return [sorted(versions), settings, runner, machine]
 
 
-def write_whole(file: Path, content: Any) -> None:
-    """Store `content` as JSON with its digest. A cache that cannot be written is no error."""
-    with contextlib.suppress(OSError):
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=file.parent) as folder:
-            draft = Path(folder) / file.name
-            draft.write_text(json.dumps([digest(content), content]), encoding="utf-8")
-            os.replace(draft, file)
-
-
-def read_whole(file: Path) -> Any:
-    """What `write_whole` stored, or None if the file is missing or damaged."""
+def _read(file: Path) -> Any:
+    """An entry, or None if it is damaged."""
     with contextlib.suppress(OSError, ValueError, TypeError):
-        checksum, content = json.loads(file.read_text(encoding="utf-8"))
-        if checksum == digest(content):
-            return content
+        checksum, entry = json.loads(file.read_text(encoding="utf-8"))
+        if checksum == _digest(entry) and "outputs" in entry:
+            return entry
     return None
-
-
-def code_cells(notebook: Any) -> list[Any]:
-    return [cell for cell in notebook.cells if cell.cell_type == "code"]
-
-
-def code_of(notebook: Any) -> list[Any]:
-    """All of a notebook that decides what it does when it runs."""
-    return [
-        [cell.source, sorted(_RUN_TAGS & set(cell.metadata.get("tags", [])))]
-        for cell in code_cells(notebook)
-    ]
 
 
 class Results:
     """The results of the book in `source`. With `reuse` off they are stored but never found."""
 
     def __init__(self, source: Path, reuse: bool = True) -> None:
-        self._source, self._reuse = source, reuse
-        self._folder = source / contents.CACHE / "results"
-        self._key = self._surroundings()
+        self._source, self._folder = source.resolve(), source / contents.CACHE / "results"
+        self._key, self._files = _digest(_software(), str(self._source)), self._states()
+        self._entries = {x: _read(x) for x in self._folder.glob("*.json") if reuse}
+        self._outputs = {name for x in self._entries.values() if x for name in x["outputs"]}
+        self.causes: set[str] = set()
+        """The files and variables whose change made `find` fail."""
 
-    def _surroundings(self) -> str:
-        # Compiled libraries and child processes read files unseen, so all data here counts.
-        data = contents_of(self._source / "book", lambda file: not file.name.endswith(_FOR_SPHINX))
-        settings = {name: x for name, x in os.environ.items() if name.startswith("NUMBA_")}
-        settings.pop("NUMBA_NUM_THREADS", None)
-        seed = os.environ.get("NAVBOOK_SEED")
-        return digest(software(), data, settings, seed, str(self._source.resolve()))
+    def _states(self) -> States:
+        files = {file for root in (str(self._source), *PACKAGES) for file in _files_under(root)}
+        return {file: state_of("file", file) for file in files}
+
+    def _data(self, files: States) -> States:
+        """Without pages, hidden files, what chapters write, and the text of code."""
+        return {
+            name: "code" if name.endswith(".py") or name.startswith(PACKAGES) else state
+            for name, state in files.items()
+            if not name.endswith(_FOR_SPHINX) and name not in self._outputs
+            if f"{os.sep}." not in name.removeprefix(str(self._source)) or name.startswith(PACKAGES)
+        }
 
     def _file(self, name: str) -> Path:
-        return self._folder / f"{Path(name).name}-{digest(name)[:8]}.json"
+        return self._folder / f"{Path(name).name}-{_digest(name)[:8]}.json"
 
     def find(self, name: str, code: Any) -> Any:
         """The result that `code` gave last time, or None if anything has changed since."""
-        entry = read_whole(self._file(name)) if self._reuse else None
-        if entry is None or entry["key"] != digest(self._key, name, code):
+        entry = self._entries.get(self._file(name))
+        if entry is None or entry["key"] != _digest(self._key, name, code):
             return None
-        unchanged = all(state_of(kind, x) == state for kind, x, state in entry["inputs"])
-        return entry["result"] if unchanged else None
+        then, now = entry["files"], self._files
+        if not entry["started_process"]:  # another process may have read anything
+            then, now = self._data(then), self._data(now)
+        changed = {x for x, _ in then.items() ^ now.items()} - set(entry["outputs"])
+        changed |= {x for kind, x, state in entry["inputs"] if state_of(kind, x) != state}
+        self.causes |= {x.removeprefix(f"{self._source}{os.sep}") for x in changed}
+        return None if changed else entry["result"]
 
     def keep(self, name: str, code: Any, result: Any, inputs: list[Any]) -> None:
-        """Store the `result` of `code`, unless something was edited while it ran."""
-        if self._surroundings() == self._key:
-            key = digest(self._key, name, code)
-            write_whole(self._file(name), {"key": key, "inputs": inputs, "result": result})
+        """Store the `result` of `code`. A cache that cannot be written is no error."""
+        outputs, read = [], []
+        for kind, x, state in inputs:
+            if kind == "output":  # as it is now, so that a lost figure is drawn again
+                outputs.append(x)
+                read.append(["file", x, state_of("file", x)])
+            elif kind != "process" and x not in outputs:
+                read.append([kind, x, state])
+        edited = {x: "edited meanwhile" for x, _ in self._files.items() ^ self._states().items()}
+        entry = {"key": _digest(self._key, name, code), "result": result, "inputs": read}
+        entry |= {"files": self._files | edited, "outputs": outputs}
+        entry["started_process"] = any(kind == "process" for kind, *_ in inputs)
+        with contextlib.suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._file(name).write_text(json.dumps([_digest(entry), entry]), encoding="utf-8")
 
-
-def logged_inputs(log: Path) -> list[Any]:
-    """What a run read, as it was then, and what it wrote, as it is now."""
-    entries = [json.loads(line) for line in log.read_text(encoding="utf-8").splitlines()]
-    written: set[str] = set()
-    inputs = []
-    for kind, name, state in entries:
-        if kind == "output":
-            written.add(name)
-            inputs.append(["file", name, state_of("file", name)])
-        elif name not in written:
-            inputs.append([kind, name, state])
-    return inputs
+    def keep_only(self, names: list[str]) -> None:
+        """Forget all other results, and the pages that earlier versions kept."""
+        shutil.rmtree(self._folder.parent / "sphinx", ignore_errors=True)
+        for file in set(self._folder.glob("*.json")) - set(map(self._file, names)):
+            with contextlib.suppress(OSError):
+                file.unlink()

@@ -1,19 +1,17 @@
 """The surroundings of a chapter: the same for every reader, whatever their personal settings."""
 
 import os
-import shutil
+import re
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-_PERSONAL = ("MPL", "MATPLOTLIB", "IPYTHON", "JUPYTER", "PYTEST_", "PYTHONSTARTUP", "PYTHONWARN")
-_KERNEL_CONFIG = """
-import navbook.builder.startup
-navbook.builder.startup.configure(get_config())
-"""
+TUNED = "from navbook.builder import startup; startup.tune();"
+_PERSONAL = re.compile("MPL|MATPLOTLIB|IPYTHON|JUPYTER|PYTEST_|PYTHON(STARTUP|WARN|OPTIMIZE)")
+_KERNEL_CONFIG = "from navbook.builder import startup; startup.configure(get_config())"
 
 
 def workers() -> int:
@@ -24,7 +22,7 @@ def workers() -> int:
 
 def without_settings(folder: Path) -> dict[str, str]:
     """Environment variables that point Matplotlib, IPython and Jupyter into an empty `folder`."""
-    variables = {name: x for name, x in os.environ.items() if not name.startswith(_PERSONAL)}
+    variables = {name: x for name, x in os.environ.items() if not _PERSONAL.match(name)}
     for name in ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"):
         (folder / name).mkdir(parents=True, exist_ok=True)
         variables[name] = str(folder / name)
@@ -34,9 +32,8 @@ def without_settings(folder: Path) -> dict[str, str]:
 @contextmanager
 def for_chapters() -> Iterator[dict[str, str]]:
     """The environment variables of the processes that run chapters."""
-    folder = Path(tempfile.mkdtemp(prefix="navbook-"))
-    try:
-        variables = without_settings(folder)
+    with tempfile.TemporaryDirectory(prefix="navbook-", ignore_cleanup_errors=True) as folder:
+        variables = without_settings(Path(folder))
         # Chapters already fill the cores, and SymPy's default cache forgets within one derivation.
         variables |= {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "20000"}
         profile = Path(variables["IPYTHONDIR"]) / "profile_default"
@@ -46,17 +43,13 @@ def for_chapters() -> Iterator[dict[str, str]]:
         fonts = [sys.executable, "-P", "-c", "import matplotlib.font_manager"]
         subprocess.run(fonts, env=variables, cwd=folder, capture_output=True)
         yield variables
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def wait_for(process: "subprocess.Popen[bytes]") -> int:
     """Its exit status. On Windows, Ctrl-C cannot end a wait that has no timeout."""
     try:
         while True:
-            try:
+            with suppress(subprocess.TimeoutExpired):
                 return process.wait(0.2)
-            except subprocess.TimeoutExpired:
-                continue
     finally:
         process.kill()

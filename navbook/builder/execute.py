@@ -1,6 +1,7 @@
 """Execute chapters, a few at a time, the longest first."""
 
 import contextlib
+import json
 import os
 import re
 import signal
@@ -29,9 +30,9 @@ __all__ = ["execute", "prepare_fonts", "read_notebook", "run", "workers"]
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 _RUN_MODULE = (
-    "import runpy, sys, navbook.builder.startup; navbook.builder.startup.tune();"
-    "runpy.run_module(sys.argv.pop(1), run_name='__main__')"
+    "startup.Inputs(); import runpy, sys; runpy.run_module(sys.argv.pop(1), {}, '__main__')"
 )
+_RUN_TAGS = {"raises-exception", "skip-execution"}
 
 
 def prepare_fonts() -> None:
@@ -69,7 +70,7 @@ class Task:
         self.name, self.code = name, code
         self.seconds, self.running, self.stopped = 0.0, False, threading.Event()
         self.result: Any = None
-        self.inputs: list[Any] | None = []
+        self.inputs: list[Any] | None = None
 
     def position(self) -> str:
         return self.name
@@ -87,7 +88,10 @@ class Task:
         self.running, started = True, time.monotonic()
         try:
             with tempfile.TemporaryDirectory(prefix="navbook-") as scratch:
-                self.result = self.compute(variables, Path(scratch))
+                log = Path(scratch, "inputs")
+                self.result = self.compute(variables | {LOG_VARIABLE: str(log)}, Path(scratch))
+                if log.exists():  # or its inputs are unknown, and the result is not kept
+                    self.inputs = [json.loads(line) for line in log.read_bytes().splitlines()]
         finally:
             self.running, self.seconds = False, time.monotonic() - started
         return self
@@ -113,7 +117,8 @@ class Script(Task):
         return self._child and self._child.pid
 
     def compute(self, variables: dict[str, str], scratch: Path) -> str:
-        command = [sys.executable, "-P", "-c", _RUN_MODULE, self.code, str(scratch / "result")]
+        command = [sys.executable, "-P", "-c", environment.TUNED + _RUN_MODULE]
+        command += [self.code, str(scratch / "result")]
         self._child = subprocess.Popen(command, env=variables, stderr=subprocess.PIPE)
         if self.stopped.is_set():
             self._child.kill()
@@ -131,7 +136,12 @@ class Chapter(Task):
         self.notebook = read_notebook(self._file)
         self._cell = 0
         self._client: Any = None
-        super().__init__(name, cache.code_of(self.notebook))
+        self._code_cells = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
+        code = [
+            [x.source, sorted(_RUN_TAGS & set(x.metadata.get("tags", [])))]
+            for x in self._code_cells
+        ]
+        super().__init__(name, code)
 
     def expected_work(self) -> float:
         return sum(len(source) for source, _ in self.code)
@@ -161,9 +171,7 @@ class Chapter(Task):
             resources={"metadata": {"path": str(self._file.parent)}},
             on_cell_execute=self._enter,
         )
-        log = scratch / "inputs"
         try:
-            variables = variables | {LOG_VARIABLE: str(log)}
             self._client.execute(stderr=subprocess.DEVNULL, env=variables)
         except CellExecutionError as error:
             trace = _COLOUR_CODES.sub("", error.traceback).strip().splitlines()[-24:]
@@ -176,14 +184,13 @@ class Chapter(Task):
                 if output.get("name") == "stderr":
                     self._cell = index
                     raise BookError(f"{self.position()} gave a warning:\n{output.text}")
-        self.inputs = (log.exists() and cache.logged_inputs(log)) or None
-        outputs = [[cell.execution_count, cell.outputs] for cell in cache.code_cells(self.notebook)]
+        outputs = [[cell.execution_count, cell.outputs] for cell in self._code_cells]
         return [outputs, self.notebook.metadata.get("widgets")]
 
     def executed(self) -> Any:
         """The notebook as it is now, with the outputs of the result."""
         outputs, widgets = self.result
-        for cell, (count, shown) in zip(cache.code_cells(self.notebook), outputs, strict=True):
+        for cell, (count, shown) in zip(self._code_cells, outputs, strict=True):
             cell.execution_count, cell.outputs = count, nbformat.from_dict(shown)
         if widgets:
             self.notebook.metadata.widgets = nbformat.from_dict(widgets)
@@ -202,6 +209,8 @@ def run(tasks: Sequence[Task], results: cache.Results | None = None) -> None:
         count = sum(task in due for task in chapters)
         unchanged = f" ({len(chapters) - count} unchanged)" * (count < len(chapters))
         print(f"Executing {count} chapter{'s' * (count != 1)}{unchanged}", flush=True)
+    if results and (causes := sorted(results.causes)):
+        print(f"Changed since the last run: {', '.join(causes[:5])}{', ...' * (len(causes) > 5)}")
     if not due:
         return
     with environment.for_chapters() as variables, ThreadPoolExecutor(workers()) as pool:

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from nbval.kernel import RunningKernel
-from nbval.plugin import IPyNbCell
+from nbval.plugin import IPyNbCell, metadata_tags
 
 _ARTIST_ADDRESS = re.compile(r"(<(?:matplotlib|mpl_toolkits)\.[\w. ]+) at 0x[0-9a-fA-F]+")
 _sanitize = IPyNbCell.sanitize
@@ -22,3 +22,4 @@ def _without_addresses(cell: Any, text: Any) -> Any:
 def pytest_configure() -> None:
     RunningKernel.execute_cell_input = _execute
     IPyNbCell.sanitize = _without_addresses
+    metadata_tags["skip-execution"] = "skip"

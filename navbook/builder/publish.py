@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import signal
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ from pathlib import Path
 from navbook import BookError
 
 MANIFEST = ".navbook-files.json"
+_STAGE = ".navbook-"  # how the name of a folder of files on their way in begins
+_STOPS = [getattr(signal, x) for x in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, x)]
 
 
 def _digest(file: Path) -> str:
@@ -28,21 +31,21 @@ def _fingerprints(folder: Path) -> dict[str, str]:
 def _written_earlier(out: Path) -> set[str]:
     """The files in `out` that are still exactly as a build left them."""
     try:
-        listed = json.loads((out / MANIFEST).read_text(encoding="utf-8"))["files"]
-        inside = (name for name in listed if (out / name).resolve().is_relative_to(out.resolve()))
+        manifest = json.loads((out / MANIFEST).read_text(encoding="utf-8"))
         return {
             name
-            for name in inside
-            if (out / name).is_file() and _digest(out / name) == listed[name]
+            for name, digest in [*manifest["files"].items(), *manifest.get("coming", {}).items()]
+            if (out / name).resolve().is_relative_to(out.resolve())
+            if (out / name).is_file() and _digest(out / name) == digest
         }
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, AttributeError):
         raise BookError(f"{out / MANIFEST} is damaged; remove {out} or use another --out") from None
     except FileNotFoundError:
         return set()
 
 
-def _write_manifest(folder: Path, files: dict[str, str]) -> None:
-    (folder / MANIFEST).write_text(json.dumps({"version": 1, "files": files}), encoding="utf-8")
+def _write_manifest(folder: Path, files: dict[str, str], **more: dict[str, str]) -> None:
+    (folder / MANIFEST).write_text(json.dumps({"version": 1, "files": files, **more}), "utf-8")
 
 
 def foreign_files(out: Path) -> dict[str, str]:
@@ -61,7 +64,7 @@ def check_destination(out: Path) -> None:
     ancestor = next(folder for folder in (out, *out.parents) if folder.exists())
     if not ancestor.is_dir() or not os.access(ancestor, os.W_OK):
         raise BookError(f"cannot write to {out}: {ancestor} is not a writable folder")
-    if out.exists() and any(out.iterdir()) and not (out / MANIFEST).is_file():
+    if set(out.glob("*")) - set(out.glob(f"{_STAGE}*")) and not (out / MANIFEST).is_file():
         raise BookError(f"{out} holds files that navbook did not write; use a new or empty folder")
     _written_earlier(out)
 
@@ -69,12 +72,8 @@ def check_destination(out: Path) -> None:
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
     """Ignore Ctrl-C during a quick series of renames that must not stop halfway."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    handlers = {
-        kind: signal.signal(kind, signal.SIG_IGN) for kind in (signal.SIGINT, signal.SIGTERM)
-    }
+    in_main = threading.current_thread() is threading.main_thread()
+    handlers = {kind: signal.signal(kind, signal.SIG_IGN) for kind in _STOPS if in_main}
     try:
         yield
     finally:
@@ -82,24 +81,45 @@ def uninterrupted() -> Iterator[None]:
             signal.signal(kind, handler)
 
 
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Make two builds take turns. The lock dies with its process."""
+    with contextlib.ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            with contextlib.suppress(OSError):  # some network drives have no locks
+                fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+
+
 def publish(built: Path, out: Path) -> None:
     """Move a finished build into `out`. All copying is done before any file is replaced."""
     check_destination(out)
-    new, old = _fingerprints(built), _written_earlier(out)
-    for name in new:
-        if name not in old and os.path.lexists(out / name):
-            raise BookError(f"{out / name} was added or edited by hand; move it, and build again")
-        for parent in (out / name).parents:
-            if parent.is_file():
-                raise BookError(f"{parent} is in the way of a folder; move it, and build again")
     out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".navbook-", dir=out) as folder:
-        staged = Path(folder) / "new"
-        shutil.copytree(built, staged)
-        _write_manifest(staged, new)
+    with _locked(out), tempfile.TemporaryDirectory(prefix=_STAGE, dir=out) as folder:
+        new, old, staged = _fingerprints(built), _written_earlier(out), Path(folder)
+        for name in new:
+            if name not in old and os.path.lexists(out / name):
+                raise BookError(
+                    f"{out / name} was added or edited by hand; move it, and build again"
+                )
+            if parent := next(filter(Path.is_file, (out / name).parents), None):
+                raise BookError(f"{parent} is in the way of a folder; move it, and build again")
+        for abandoned in set(filter(Path.is_dir, out.glob(f"{_STAGE}{'?' * 8}"))) - {staged}:
+            shutil.rmtree(abandoned)
+        shutil.copytree(built, staged, dirs_exist_ok=True)
         with uninterrupted():
-            for name in [*new, MANIFEST]:
+            # Claim both sets of files first, so that the next build can finish after a kill.
+            _write_manifest(staged, {name: _digest(out / name) for name in old}, coming=new)
+            os.replace(staged / MANIFEST, out / MANIFEST)
+            for name in new:
                 (out / name).parent.mkdir(parents=True, exist_ok=True)
                 os.replace(staged / name, out / name)
             for name in old - set(new):
                 (out / name).unlink()
+                with contextlib.suppress(OSError):
+                    os.removedirs((out / name).parent)  # only those left empty
+            _write_manifest(staged, new)
+            os.replace(staged / MANIFEST, out / MANIFEST)

@@ -1,4 +1,4 @@
-"""The Sphinx extension: swap in freshly executed chapters, and give their outputs book form."""
+"""The Sphinx extension: swap in freshly executed chapters, the ledger and generated scripts."""
 
 import json
 import os
@@ -39,6 +39,9 @@ def _read_source(app: Sphinx, name: str, source: list[str]) -> None:
     executed = _prepared(app) / f"{name}.ipynb"
     if executed.is_file():
         notebook = json.loads(executed.read_text(encoding="utf-8"))
+        for output in (x for cell in notebook["cells"] for x in cell.get("outputs", [])):
+            if "text/latex" in output.get("data", {}):  # `init_printing` adds a picture of it
+                output["data"].pop("image/png", None)
         source[0] = json.dumps(form.dressed(name, notebook, app.builder.format == "latex"))
     elif _LEDGER_MARK in source[0]:
         text = (_prepared(app) / "ledger.md").read_text(encoding="utf-8")
@@ -71,10 +74,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _prepare)
     app.connect("builder-inited", _copy_scripts)
     app.connect("builder-inited", _use_every_core)
-    if build.PREPARED_VARIABLE in os.environ:  # navbook vouches for the rest of Sphinx's state
-        app.setup_extension("navbook.builder.incremental")
-    else:
-        app.connect("env-get-outdated", lambda app, env, *_: list(env.found_docs))
+    app.connect("env-get-outdated", lambda app, env, *_: list(env.found_docs))
     myst_nb.sphinx_.create_nb_reader = _reader
     app.connect("source-read", _read_source)
     app.setup_extension("navbook.builder.printed")

@@ -3,24 +3,36 @@
 import atexit
 import gc
 import hashlib
+import io
 import json
 import os
 import site
 import sys
 import sysconfig
 import threading
+import warnings
 from importlib.machinery import SourceFileLoader
+from pathlib import Path
 from typing import Any
 
 LOG_VARIABLE = "NAVBOOK_INPUT_LOG"
-_LIBRARIES = tuple(
-    os.path.join(folder, "")
-    for folder in (
-        sysconfig.get_path("stdlib"),
-        site.getusersitepackages(),
-        *site.getsitepackages(),
-    )
+PACKAGES = tuple(
+    f"{Path(__file__).parents[2] / x}{os.sep}" for x in ("derivations", "navbook", "sim")
 )
+_PYTHON = sysconfig.get_path("stdlib") + os.sep
+_INSTALLED = tuple(x + os.sep for x in (site.getusersitepackages(), *site.getsitepackages()))
+_NEW_PROCESS = (
+    "subprocess.",
+    "os.system",
+    "os.fork",
+    "os.posix_spawn",
+    "os.spawn",
+    "_winapi.CreateP",
+)
+
+
+def _is_library(path: str) -> bool:
+    return path.startswith((_PYTHON, *_INSTALLED)) and not path.startswith(PACKAGES)
 
 
 def state_of(kind: str, name: str) -> str | None:
@@ -30,11 +42,12 @@ def state_of(kind: str, name: str) -> str | None:
             content = os.fsencode(dict(os.environ)[name])
         elif kind == "folder":
             content = repr(sorted(set(os.listdir(name)) - {"__pycache__", "_build"})).encode()
-        elif os.path.isfile(name):
-            with open(name, "rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
+        elif not os.path.isfile(name):
+            return "no file" if os.path.exists(name) else None
+        elif (facts := os.stat(name)).st_size > 2**26:  # a film is too slow to read at each build
+            return f"{facts.st_size} {facts.st_mtime_ns} {facts.st_ctime_ns}"
         else:
-            return None
+            content = Path(name).read_bytes()
     except (OSError, KeyError):
         return None
     return hashlib.sha256(content).hexdigest()
@@ -46,7 +59,7 @@ def tune() -> None:
 
     def get_code(loader: SourceFileLoader, name: str) -> Any:
         # Python trusts its bytecode if the source's size and date are unchanged.
-        if loader.path.startswith(_LIBRARIES):
+        if _is_library(loader.path):
             return from_bytecode(loader, name)
         return loader.source_to_code(loader.get_data(loader.path), loader.path)
 
@@ -55,69 +68,85 @@ def tune() -> None:
     atexit.register(gc.freeze)  # and need not be searched for cycles once more at exit
 
 
-class _Inputs:
+class Inputs:
     """Appends ``[kind, name, state]`` to a log, the first time that each input is used."""
 
-    def __init__(self, log: str) -> None:
+    def __init__(self) -> None:
         import platformdirs
 
-        self._log = open(log, "a", encoding="utf-8", buffering=1)  # noqa: SIM115
+        self._log = open(os.environ[LOG_VARIABLE], "a", encoding="utf-8", buffering=1)  # noqa: SIM115
         self._noted: set[tuple[str, str]] = set()
         self._thread = threading.local()
         cache = os.environ.get("NAVBOOK_CACHE") or platformdirs.user_cache_dir("navbook")
-        scratch = os.path.dirname(os.environ["IPYTHONDIR"])
-        self._ignored = (*_LIBRARIES, "/proc/", "/sys/", "/dev/", scratch)
-        self._ignored += (os.path.join(os.path.abspath(cache), "kernels"),)
+        self._kernels = os.path.join(os.path.abspath(cache), "kernels")
+        scratch = (os.path.dirname(os.environ[x]) for x in ("IPYTHONDIR", LOG_VARIABLE))
+        self._ignored = ("/proc/", "/sys/", "/dev/", self._kernels, *scratch)
+        sys.addaudithook(self._audit)
+        self._watch(type(os.environ), "__getitem__", "variable", 1)
+        for name in ("stat", "lstat", "access"):  # asking whether a file exists is not audited
+            self._watch(os, name, "file", 0)
 
-    def _note(self, kind: str, name: str) -> None:
-        if (kind, name) in self._noted or getattr(self._thread, "busy", False):
+    def _note(self, kind: str, name: Any) -> None:
+        if not isinstance(name, str | bytes | os.PathLike) or getattr(self._thread, "busy", False):
             return
-        self._noted.add((kind, name))
-        self._thread.busy = True
-        try:
-            state = None if kind == "output" else state_of(kind, name)
-            self._log.write(json.dumps([kind, name, state]) + "\n")
-        finally:
-            self._thread.busy = False
-
-    def audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open":
-            kind = "output" if arguments[2] & (os.O_TRUNC | os.O_EXCL) else "file"
-        elif event == "sqlite3.connect":
-            kind = "file"
-        elif event in ("os.listdir", "os.scandir"):
-            if "importlib" in sys._getframe(1).f_code.co_filename:
+        if kind in ("file", "folder", "output"):
+            path = os.path.join(name := os.path.abspath(os.fsdecode(name)), "")
+            on_the_way = kind == "file" and self._kernels.startswith(path)
+            if on_the_way or path.startswith(self._ignored) or _is_library(path):
                 return
-            kind = "folder"
-        else:
-            return
-        if not isinstance(arguments[0], int):
-            path = os.path.abspath(os.fsdecode(arguments[0] or "."))
-            if not os.path.join(path, "").startswith(self._ignored):
-                self._note(kind, path)
+        if (kind, name) not in self._noted:
+            self._noted.add((kind, name))
+            self._thread.busy = True
+            try:
+                self._log.write(json.dumps([kind, name, state_of(kind, name)]) + "\n")
+            finally:
+                self._thread.busy = False
 
-    def watch_variables(self) -> None:
-        """Note the variables that the reader's own code asks for. Libraries ask for hundreds."""
-        look_up = type(os.environ).__getitem__
+    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open":
+            self._note(
+                "output" if arguments[2] & (os.O_TRUNC | os.O_EXCL) else "file", arguments[0]
+            )
+        elif event == "sqlite3.connect":
+            self._note("file", arguments[0])
+        elif event in ("os.listdir", "os.scandir"):
+            if "importlib" not in sys._getframe(1).f_code.co_filename:
+                self._note("folder", arguments[0] or ".")
+        elif event == "tempfile.mkdtemp":
+            self._ignored += (os.fsdecode(arguments[0]),)
+        elif event.startswith(_NEW_PROCESS):
+            self._note("process", "")
 
-        def noted(environment: Any, name: str) -> Any:
-            frame: Any = sys._getframe(1)
-            while frame.f_code.co_filename.startswith("<frozen") and frame.f_back:
-                frame = frame.f_back
-            if isinstance(name, str) and not frame.f_code.co_filename.startswith(_LIBRARIES):
-                self._note("variable", name)
-            return look_up(environment, name)
+    def _watch(self, owner: Any, name: str, kind: str, place: int) -> None:
+        """Note an argument of a function, unless a library calls it: they ask for hundreds."""
+        function = getattr(owner, name)
 
-        type(os.environ).__getitem__ = noted  # type: ignore[method-assign]
+        def watched(*arguments: Any, **options: Any) -> Any:
+            frame: Any = sys._getframe()
+            while frame := frame.f_back:
+                if (file := frame.f_code.co_filename).startswith(_INSTALLED):
+                    break
+                if not file.startswith(("<frozen", _PYTHON)):
+                    break
+            if frame and arguments and not _is_library(file):
+                self._note(kind, arguments[place])
+            return function(*arguments, **options)
+
+        setattr(owner, name, watched)
+        for able in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
+            able.update([watched] * (function in able))
 
 
 def load_ipython_extension(shell: Any) -> None:
+    from tqdm import tqdm
+
     del sys.modules["debugpy"]
-    if log := os.environ.get(LOG_VARIABLE):
-        inputs = _Inputs(log)
-        sys.addaudithook(inputs.audit)
-        inputs.watch_variables()
-        inputs._note("variable", "NAVBOOK_SEED")  # an empty log means that we never ran
+    # A progress bar is no result, and on stderr it would pass for a warning.
+    start: Any = tqdm.__init__
+    tqdm.__init__ = lambda *x, **k: start(*x, **k | {"file": io.StringIO()})  # type: ignore[method-assign]
+    warnings.filterwarnings("ignore", "IProgress not found")
+    if LOG_VARIABLE in os.environ:
+        Inputs()
 
 
 def configure(config: Any) -> None:
