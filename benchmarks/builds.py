@@ -1,12 +1,13 @@
-"""Time builds and first calls against the first release, side by side in one run.
+"""Time builds beside those of the last release, in one run.
 
-It needs a git clone with its history, and about a quarter of an hour.
+It needs a git clone with its history. The whole takes about ten minutes on two cores.
 """
 
+import argparse
 import io
 import json
 import os
-import statistics
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -14,77 +15,102 @@ import tempfile
 import time
 from pathlib import Path
 
-from navbook import contents
-
-RELEASE = "30e1bc3"
+RELEASE = "1170668"
 ROOT = Path(__file__).parent.parent
-_SIMULATE = """
-import time, sim
-walker, started = sim.Ideal(1, 2.4587), time.perf_counter()
-sim.simulate(walker, 1e4)
-first, started = time.perf_counter() - started, time.perf_counter()
-run = sim.simulate(walker, 2e7, threads=1)
-print(first, (time.perf_counter() - started) / run.steps * 1e9, run.speed.value)
-"""
 
 
-def python(packages: Path, cache: Path, *arguments: str | Path) -> str:
-    """Run Python with the `packages` of one version, and a `cache` of kernels."""
-    variables = os.environ | {"PYTHONPATH": str(packages), "NAVBOOK_CACHE": str(cache)}
-    return subprocess.check_output([sys.executable, "-P", *arguments], env=variables, text=True)
+def released_clone(folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
 
 
-def build(name: str, packages: Path, cache: Path, book: Path, command: str = "build") -> float:
+def current_clone(folder: Path) -> Path:
+    """The tracked files as they are now, which the benchmark may then edit."""
+    for name in subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines():
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(ROOT / name, folder / name)
+    return folder
+
+
+def start(clone: Path, command: str, book: Path) -> "subprocess.Popen[str]":
+    """Run `navbook` from `clone`. Its kernels are kept with the book's other caches."""
+    settings = {"PYTHONPATH": str(clone), "NAVBOOK_CACHE": str(book / "_build/cache")}
+    arguments = [sys.executable, "-P", "-m", "navbook", command, str(book)]
+    return subprocess.Popen(arguments, env=os.environ | settings, stdout=subprocess.PIPE, text=True)
+
+
+def timed(label: str, clone: Path, command: str = "build", book: Path | None = None) -> float:
     started, used = time.perf_counter(), sum(os.times()[2:4])
-    output = python(packages, cache, "-m", "navbook", command, book)
+    process = start(clone, command, book or clone)
+    lines = process.communicate()[0].splitlines()
+    if process.returncode:
+        sys.exit(f"{label}: the build failed")
     seconds, used = time.perf_counter() - started, sum(os.times()[2:4]) - used
-    print(f"  {name:42}{seconds:6.1f} s ({used:3.0f} CPU s)  {output.splitlines()[0]}", flush=True)
+    print(f"  {label:44}{seconds:6.1f} s ({used:3.0f} CPU s)  {lines[0]}", flush=True)
     return seconds
 
 
-def edit(chapter: Path, kind: str, addition: str) -> None:
+def counted(label: str, clone: Path) -> None:
+    """Ask a build how many chapters it would run, and stop it: all would be a second cold build."""
+    with start(clone, "build", clone) as process:
+        print(f"  {label:44}{'not timed':20}  {next(iter(process.stdout or ''))}", end="")
+        process.terminate()
+
+
+def add_to_cell(clone: Path, kind: str, addition: str) -> None:
+    chapter = clone / "book/stationary.ipynb"
     notebook = json.loads(chapter.read_text(encoding="utf-8"))
     next(cell for cell in notebook["cells"] if cell["cell_type"] == kind)["source"].append(addition)
     chapter.write_text(json.dumps(notebook), encoding="utf-8")
 
 
-def kernels(released: Path, cache: Path) -> None:
-    rounds = [
-        [python(packages, cache, "-c", _SIMULATE).split() for packages in (released, ROOT)]
-        for _ in range(6)
-    ][1:]  # the first round fills the cache
-    for column, name in enumerate(
-        ["first simulate, warm cache (s)", "step at the default dt (ns)"]
-    ):
-        old, new = ([float(each[side][column]) for each in rounds] for side in (0, 1))
-        ratio = statistics.median(a / b for a, b in zip(old, new, strict=True))
-        print(
-            f"  {name:32}{statistics.median(old):6.2f}{statistics.median(new):6.2f}  {ratio:.2f}x"
-        )
-    print(f"  the same bits: {all(old[2] == new[2] for old, new in rounds)}")
+def add_comment(module: Path) -> None:
+    with module.open("a", encoding="utf-8") as file:
+        file.write("# One more line.\n")
+
+
+def first_read(work: Path) -> None:
+    old = timed(f"first read, {RELEASE}", released_clone(work / "old reader"), "read")
+    new = timed("first read", current_clone(work / "new reader"), "read")
+    print(f"A first read is {old / new:.2f}x faster.")
+
+
+def builds(work: Path, same_book: bool) -> None:
+    released, current = released_clone(work / "old"), current_clone(work / "new")
+    old, cold = timed(f"cold, {RELEASE}", released), timed("cold", current)
+    add_to_cell(current, "markdown", " One more sentence.")
+    prose = timed("after an edit to prose", current)
+    add_to_cell(current, "code", "\n# One more line.")
+    timed("after an edit to one chapter's code", current)
+    add_comment(current / "navbook/builder/sphinxext.py")
+    timed("after an edit to rendering", current)
+    for clone in (current, released):
+        add_comment(clone / "navbook/tracks/report.py")
+    timed("after an edit to tracks", current)
+    counted(f"after an edit to tracks, {RELEASE}", released)
+    print(
+        f"A cold build is {old / cold:.2f}x faster; an edit to prose costs {prose / cold:.1%} of it."
+    )
+    if same_book:
+        shutil.rmtree(released / "_build/cache")
+        same = timed(f"cold, the book of {RELEASE}, over its site", current, book=released)
+        print(f"The same book builds {old / same:.2f}x faster.")
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["read", "build"])
+    parser.add_argument("--same-book", action="store_true", help="build the released book again")
+    options = parser.parse_args()
+    print("A first read and a cold build start with no results and no compiled kernels")
     with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        released, book = work / "released", work / "today"
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(released, filter="data")
-        contents.copy_book(book)
-        print(f"Kernels: {RELEASE}, today, and their ratio")
-        kernels(released, work / "kernels")
-        print("Builds. A cold one starts with no results, pages or kernels")
-        old = build(f"cold, {RELEASE}", released, work / "unused", released)
-        same = build("cold, its book with today's packages", ROOT, work / "first", released)
-        cold = build("cold, today's book", ROOT, work / "second", book)
-        edit(book / "book/stationary.ipynb", "markdown", " One more sentence.")
-        prose = build("after an edit to prose", ROOT, work / "second", book)
-        edit(book / "book/stationary.ipynb", "code", "\n# One more line.")
-        build("after an edit to one chapter's code", ROOT, work / "second", book)
-        build("read", ROOT, work / "second", book, "read")
-    print(f"The same book builds {old / same:.2f}x faster, and today's {old / cold:.2f}x faster.")
-    print(f"An edit to prose takes {prose / cold:.1%} of a cold build.")
+        if options.only != "build":
+            first_read(Path(folder))
+        if options.only != "read":
+            builds(Path(folder), options.same_book)
 
 
 if __name__ == "__main__":
