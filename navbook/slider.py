@@ -160,7 +160,7 @@ def show(
         "y": [y[0], float(y[1]), float(y[2])],
         "shapes": [[each.kind, each.label, each.index, each.dashed] for each in shapes],
         "readout": list(readout),
-        "rows": [[float(f"{x:.8g}") if math.isfinite(x) else None for x in row] for row in table],
+        "rows": [[float(f"{x:.12g}") if math.isfinite(x) else None for x in row] for row in table],
     }
     start = dict(zip(known, table[first], strict=True))
     figure = _still(shapes, start, f"{control.label} = {float(control.start):.3g}")

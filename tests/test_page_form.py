@@ -42,12 +42,8 @@ def test_main_steps_leave_out_only_plumbing(code, kept):
 def test_print_has_an_equation_and_then_its_steps(cell):
     cells = [cell("Z = 1", "parameters"), cell("a = x + 1\npage.show({y: a})")]
     dressed = form.dressed("a", {"cells": cells}, True)["cells"]
-    printed = [
-        "equation" if each["outputs"] else each["source"]
-        for each in dressed
-        if each["outputs"] or "remove-input" not in each["metadata"]["tags"]
-    ]
-    assert printed == ["equation", "a = x + 1"]
+    equation, code = (each["source"] for each in dressed if each["source"])
+    assert equation.startswith("```{math}") and code == "a = x + 1"
 
 
 @pytest.mark.parametrize("for_print", [False, True])

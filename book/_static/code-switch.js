@@ -24,6 +24,9 @@
     control.append("Code:");
 
     function markChoice() {
+      for (const fold of document.querySelectorAll(".bd-article .cell:not(.tag_solution) > details")) {
+        fold.open = settings.code === "all";
+      }
       for (const button of control.children) {
         button.setAttribute("aria-pressed", String(button.value === settings.code));
       }

@@ -56,16 +56,24 @@ def _numbered(output: Output) -> Output:
         return output
     label = f":label: {facts['label']}\n" if facts["label"] else ""
     body = "".join(output["data"]["text/latex"]).strip("$")
+    # MathJax would set the sign that starts a continued line as tightly as that of a number.
+    body = body.replace(r"\\ &\quad ", r"\\[2pt] &\quad {} ")
     return output | {"data": {"text/markdown": f"```{{math}}\n{label}\n{body}\n```"}}
+
+
+def _prompts(hidden: str) -> dict[str, str]:
+    return {"code_prompt_show": f"Show the {hidden}", "code_prompt_hide": f"Hide the {hidden}"}
 
 
 def _code(cell: Cell, outputs: list[Output], for_print: bool) -> Iterator[Cell]:
     """The whole cell, for a reader who asks for all the code, and its main steps for the rest."""
     tags = cell["metadata"].get("tags", [])
     if "solution" in tags:  # one that could not be folded into a box
-        prompts = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
         tags = [x for x in tags if not (for_print and x == "hide-cell")]
-        yield cell | {"metadata": {"tags": tags, "mystnb": prompts}, "outputs": outputs}
+        yield cell | {
+            "metadata": {"tags": tags, "mystnb": _prompts("solution")},
+            "outputs": outputs,
+        }
         return
     if "remove-input" in tags and all(map(_markdown, outputs)):
         yield _prose("\n\n".join(map(_markdown, outputs)))  # so its headings join the contents
@@ -74,11 +82,16 @@ def _code(cell: Cell, outputs: list[Output], for_print: bool) -> Iterator[Cell]:
     code = "" if draws or _NO_STEPS & set(tags) else steps.main_steps("".join(cell["source"]))
     shown = {"metadata": {"tags": ["main-steps"]}, "source": code, "outputs": []}
     if for_print:
-        marks = ["remove-cell" if "hide-cell" in tags else "remove-input"]
-    else:
-        marks = ["listing" if "hide-cell" in tags else "whole"]
-    metadata = cell["metadata"] | {"tags": [x for x in tags if x not in _FOLDED] + marks}
-    cells = [cell | {"metadata": metadata, "outputs": outputs}, *[cell | shown] * bool(code)]
+        mark = "remove-cell" if "hide-cell" in tags else "remove-input"
+        tags = [x for x in tags if x not in _FOLDED]
+    else:  # the folds stay, for a page that has no control for code
+        mark = "listing" if "hide-cell" in tags else "whole"
+    options = _prompts("code") | cell["metadata"].get("mystnb", {})
+    metadata = cell["metadata"] | {"tags": [*tags, mark], "mystnb": options}
+    whole = cell | {"metadata": metadata, "outputs": outputs}
+    if mark == "remove-input" and "remove-cell" not in tags and all(map(_markdown, outputs)):
+        whole = _prose("\n\n".join(map(_markdown, outputs)))  # TeX would pad an output
+    cells = [whole, cell | shown] if code else [whole]
     # An equation finishes its sentence, and the code that confirms it follows.
     yield from cells if outputs and _kind(outputs[0]) == "equation" else cells[::-1]
 

@@ -7,6 +7,10 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
 
+# Room inside the box round a result, and code that is quieter than the mathematics above it.
+_STYLE = r"""\renewcommand{\boxed}[1]{{\setlength{\fboxsep}{6pt}\fbox{$\displaystyle #1$}}}
+\fvset{fontsize=\footnotesize}"""
+
 
 def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
     """Give the PDF the parts and chapter numbers of the site, with the front page as a preface."""
@@ -29,6 +33,12 @@ def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
             part["caption"] = None  # Sphinx would make the first one the title of the contents
 
 
+def _add_style(app: Sphinx, config: Any) -> None:
+    preamble = config.latex_elements.get("preamble", "")
+    config.latex_elements = config.latex_elements | {"preamble": f"{preamble}\n{_STYLE}"}
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("config-inited", _add_style)
     app.connect("doctree-read", _divide_into_parts)
     return {"parallel_read_safe": True}

@@ -2,6 +2,7 @@
 "use strict";
 (() => {
   const SAMPLES = 240;
+  const ROUNDING = 1e-10; // the values in a row have twelve digits
   const MARGIN = { left: 58, right: 14, top: 10, bottom: 46 };
   const COLOURS = ["var(--book-blue)", "var(--book-orange)", "var(--book-green)", "#cc79a7", "#c8a000", "#56b4e9"];
 
@@ -113,7 +114,7 @@
       const samples = Array.from({ length: SAMPLES + 1 }, (_, index) => formulas(index / SAMPLES, row));
       picture.replaceChildren(drawing(data, samples, panel.clientWidth || 640));
       setting.replaceChildren(...lettering(data.label), ` = ${figures(row[0])}`);
-      const values = samples[0].at(-1).map(figures);
+      const values = samples[0].at(-1).map((value) => figures(Math.abs(value) < ROUNDING ? 0 : value));
       readout.replaceChildren(...data.readout.map((name, index) => html("span", {}, ...lettering(name), `: ${values[index]}`)));
       input.setAttribute("aria-valuetext", [figures(row[0]), ...[...readout.children].map((x) => x.textContent)].join("; "));
     }
