@@ -8,6 +8,7 @@ __all__ = [
     "bellman",
     "chords",
     "custom",
+    "dance",
     "execution",
     "first_passage",
     "general",
@@ -21,6 +22,7 @@ __all__ = [
     "published",
     "renewal",
     "series",
+    "sphere",
     "symbols",
     "two_mode",
 ]

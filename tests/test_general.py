@@ -79,10 +79,26 @@ def test_nor_does_a_jump_that_was_not_declared():
     assert close([best.upper, best.speed], [0.9, 5 / 9], 10)
 
 
-def test_a_cusp():
-    best = general.optimum("0.1", 1 - sp.sqrt(Abs(theta)), dps=15)
-    with mp.workdps(30):  # z = a**(5/2) / 15
-        assert close([best.upper], [mp.mpf(1.5) ** (mp.mpf(2) / 5)], 15)
+@pytest.mark.parametrize(("p", "z"), [("0.5", "0.1"), ("0.7", "1e-12"), ("1.5", "0.1")])
+def test_a_cusp(p, z):
+    best = general.optimum(z, 1 - Abs(theta) ** sp.Rational(p))
+    with mp.workdps(50):
+        p = mp.mpf(p)
+        angle = (2 * (p + 1) * (p + 2) * mp.mpf(z) / p) ** (1 / (p + 2))
+        assert close([best.upper, best.speed], [angle, 1 - angle**p / (p + 1)], 30)
+
+
+def test_a_cusp_beside_a_ratio_that_cancels():
+    reward = theta**2 / (1 - cos(theta)) - sp.sqrt(Abs(theta))
+    with mp.workdps(30):
+        area = mp.quad(lambda x: (1 - x) * (x**2 / mp.sin(x / 2) ** 2 / 2 - mp.sqrt(x)), [0, 1])
+        assert close([general.speed(-1, 1, 0, reward, dps=20)], [2 * area], 20)
+
+
+def test_a_steep_well():
+    with mp.workdps(50):  # without resets the density is that of von Mises
+        mean = mp.besseli(1, 60) / mp.besseli(0, 60)
+        assert close([general.speed(-np.inf, np.inf, 0, turning=-60 * sin(theta))], [mean], 30)
 
 
 @pytest.mark.parametrize(

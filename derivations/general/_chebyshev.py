@@ -1,6 +1,6 @@
 """Chebyshev series on an interval, at mpmath's working precision.
 
-The sums run over Python integers in fixed point, which is some ten times quicker than mpmath.
+All arithmetic is on Python integers in fixed point, which is some ten times quicker than mpmath.
 """
 
 import math
@@ -10,63 +10,113 @@ from typing import Any
 
 import mpmath as mp
 import numpy as np
-from mpmath.libmp import to_fixed
-
-Row = list[mp.mpf]
+from mpmath.libmp import from_man_exp, mpf_exp, to_fixed
 
 
-def _fixed(values: Sequence[mp.mpf], bits: int) -> tuple[np.ndarray, int]:
-    """Integers of up to `bits` bits, and the power of two that restores their size."""
-    exponent = max((mp.mag(x) for x in values if x), default=0) - bits
-    return np.array([to_fixed(x._mpf_, -exponent) for x in values], dtype=object), exponent
+class Row:
+    """The numbers ``integers * 2**exponent``, rounded to the working precision of the largest."""
+
+    def __init__(self, integers: Any, exponent: int) -> None:
+        integers = np.asarray(integers, dtype=object)
+        excess = max(np.abs(integers).max().bit_length() - mp.mp.prec, 0)
+        self.integers, self.exponent = integers >> excess, exponent + excess
+
+    @classmethod
+    def of(cls, values: Sequence[mp.mpf]) -> "Row":
+        raw = [x._mpf_ for x in values]
+        exponent = max((e + bits for _, _, e, bits in raw if bits), default=0) - mp.mp.prec
+        return cls([to_fixed(x, -exponent) for x in raw], exponent)
+
+    def number(self, integer: int) -> mp.mpf:
+        """An integer on this row's scale, as a number."""
+        return mp.mpf((integer, self.exponent))
+
+    def __mul__(self, other: "Row") -> "Row":
+        return Row(self.integers * other.integers, self.exponent + other.exponent)
+
+    def exp(self) -> tuple["Row", "Row"]:
+        """The exponentials of a row of moderate numbers, and their reciprocals."""
+        bits = mp.mp.prec
+        raw = (mpf_exp(from_man_exp(x, self.exponent), bits) for x in self.integers)
+        powers = np.array([to_fixed(x, 2 * bits) for x in raw], dtype=object)
+        return Row(powers, -2 * bits), Row((1 << 4 * bits) // powers, -2 * bits)
+
+    def padded(self, size: int) -> "Row":
+        return Row([*self.integers, *[0] * (size - self.integers.size)], self.exponent)
+
+    def span(self) -> mp.mpf:
+        return self.number(self.integers.max() - self.integers.min())
+
+    def tail(self) -> mp.mpf:
+        """The size of the last few coefficients, which tells the error of a series."""
+        return self.number(np.abs(self.integers[-6:]).max())
+
+    def floats(self) -> np.ndarray:
+        excess = max(np.abs(self.integers).max().bit_length() - 200, 0)
+        return np.ldexp((self.integers >> excess).astype(float), self.exponent + excess)
 
 
-@lru_cache(maxsize=8)
-def _cosines(degree: int, bits: int) -> tuple[Row, np.ndarray]:
-    """The nodes on [-1, 1], in rising order, and every polynomial's value at each."""
+@lru_cache(maxsize=64)
+def _cosines(degree: int, bits: int) -> np.ndarray:
+    """Each polynomial's value at the nodes from 1 down to 0. The other half is a mirror image."""
     with mp.workprec(bits):
-        turn = [mp.cospi(mp.mpf(j) / degree) for j in range(2 * degree)]
-    index = np.arange(degree + 1)
-    table = np.array([to_fixed(x._mpf_, bits) for x in turn], dtype=object)
-    return turn[degree::-1], table[np.outer(index, index[::-1]) % (2 * degree)]
+        half = [to_fixed(mp.cospi(mp.mpf(j) / degree)._mpf_, bits) for j in range(degree + 1)]
+    turn = np.array([*half, *half[-2:0:-1]], dtype=object)
+    return turn[np.outer(np.arange(degree + 1), np.arange(degree // 2 + 1)) % (2 * degree)]
 
 
 class Grid:
-    """The extreme points of a Chebyshev polynomial, stretched over [left, right].
+    """The extreme points of a Chebyshev polynomial of even degree, stretched over [left, right].
 
     They include both ends, so a jump anywhere between has nodes on each side of it.
     """
 
     def __init__(self, left: mp.mpf, right: mp.mpf, degree: int) -> None:
-        self._bits, self._degree, self._half = mp.mp.prec, degree, (right - left) / 2
-        unit_nodes, self._matrix = _cosines(degree, self._bits)
-        self.nodes = [left + self._half * (1 + x) for x in unit_nodes]
-
-    def _apply(self, matrix: np.ndarray, row: Row) -> Row:
-        integers, exponent = _fixed(row, self._bits)
-        return [mp.mpf((x, exponent - self._bits)) for x in matrix.dot(integers)]
+        self.left, self.right, self.degree, self._bits = left, right, degree, mp.mp.prec
+        self._matrix = _cosines(degree, self._bits)
+        self._half = Row.of([(right - left) / 2])
+        unit, exponent = self._matrix[1], self._half.exponent - self._bits
+        offsets = ((1 << self._bits) + np.append(-unit, unit[-2::-1])) * self._half.integers
+        start = to_fixed(left._mpf_, -exponent)
+        self.nodes = [mp.mpf((start + offset, exponent)) for offset in offsets]
 
     def fit(self, values: Row) -> Row:
         """The coefficients of the polynomial that takes `values` at the nodes."""
-        sums = self._apply(self._matrix, [values[0] / 2, *values[1:-1], values[-1] / 2])
-        weight = mp.mpf(2) / self._degree
-        return [x * weight for x in (sums[0] / 2, *sums[1:-1], sums[-1] / 2)]
+        middle, matrix = self.degree // 2, self._matrix
+        weighted = 2 * values.integers
+        weighted[[0, middle, -1]] //= 2  # the ends count half, and the middle is in both halves
+        left, right = weighted[: middle + 1], weighted[: middle - 1 : -1]
+        sums = np.empty(self.degree + 1, dtype=object)
+        sums[::2], sums[1::2] = matrix[::2].dot(right + left), matrix[1::2].dot(right - left)
+        sums[[0, -1]] //= 2
+        return Row(sums // self.degree, values.exponent - self._bits)
 
     def values(self, coefficients: Row) -> Row:
         """The polynomial at the nodes."""
-        return self._apply(self._matrix.T, coefficients)
+        terms = _significant(coefficients.integers)
+        even, odd = (terms[k::2].dot(self._matrix[k : terms.size : 2]) for k in (0, 1))
+        return Row(np.append(even - odd, (even + odd)[-2::-1]), coefficients.exponent - self._bits)
 
     def integral(self, coefficients: Row) -> Row:
         """The integral from the left end, less its one negligible term of higher degree."""
-        c = [2 * coefficients[0], *coefficients[1:], 0]
-        terms = [self._half * (c[k - 1] - c[k + 1]) / (2 * k) for k in range(1, len(coefficients))]
-        return [mp.fsum(terms[::2]) - mp.fsum(terms[1::2]), *terms]
+        c = np.append(coefficients.integers, 0) * self._half.integers
+        c[0] *= 2
+        terms = (c[:-2] - c[2:]) // np.arange(2, 2 * self.degree + 1, 2).astype(object)
+        constant = terms[::2].sum() - terms[1::2].sum()
+        return Row([constant, *terms], coefficients.exponent + self._half.exponent)
 
     def derivative(self, coefficients: Row) -> Row:
-        terms = [mp.mpf(0)] * (self._degree + 2)
-        for k in range(self._degree, 0, -1):
-            terms[k - 1] = terms[k + 1] + 2 * k * coefficients[k] / self._half
-        return [terms[0] / 2, *terms[1:-1]]
+        terms = [0] * (self.degree + 2)
+        for k in range(self.degree, 0, -1):
+            terms[k - 1] = terms[k + 1] + 2 * k * coefficients.integers[k]
+        terms[0] //= 2
+        inverse = Row.of([2 / (self.right - self.left)])
+        return Row(terms[:-1], coefficients.exponent) * inverse
+
+
+def _significant(integers: np.ndarray) -> np.ndarray:
+    """Coefficients without the trailing ones that are only rounding."""
+    return integers[: np.flatnonzero(np.abs(integers) > 4).max(initial=1) + 1]
 
 
 class Series:
@@ -74,16 +124,17 @@ class Series:
 
     def __init__(self, left: mp.mpf, right: mp.mpf, rows: Sequence[Row]) -> None:
         self.left, self.right, self.rows, self._bits = left, right, rows, mp.mp.prec
-        integers, self._exponents = zip(*(_fixed(row, self._bits) for row in rows), strict=True)
-        self._matrix = np.array(integers)
+        self._matrix = np.array([row.integers for row in rows])
 
     def __call__(self, x: Any) -> list[Any]:
+        if x == self.right:  # where every polynomial is 1
+            return [row.number(row.integers.sum()) for row in self.rows]
         bits, unit = self._bits, (2 * x - self.left - self.right) / (self.right - self.left)
         basis = [1 << bits, scaled := to_fixed(unit._mpf_, bits)]
         for _ in range(self._matrix.shape[1] - 2):
             basis.append((scaled * basis[-1] >> bits - 1) - basis[-2])
         sums = self._matrix.dot(np.array(basis, dtype=object))
-        return [mp.mpf((x, e - bits)) for x, e in zip(sums, self._exponents, strict=True)]
+        return [mp.mpf((x, row.exponent - bits)) for x, row in zip(sums, self.rows, strict=True)]
 
 
 class FloatSeries(Series):
@@ -91,7 +142,7 @@ class FloatSeries(Series):
 
     def __init__(self, series: Series) -> None:
         self.left, self.right = float(series.left), float(series.right)
-        self._matrix = np.array(series.rows, dtype=float)
+        self._matrix = np.array([row.floats() for row in series.rows])
         self._orders = np.arange(self._matrix.shape[1], dtype=float)
 
     def __call__(self, x: Any) -> list[Any]:

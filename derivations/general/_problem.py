@@ -24,6 +24,10 @@ _FLOAT_AMPLIFICATION = 1e6  # of rounding errors; beyond it, floats keep under n
 _FLOAT_SWING = 60  # beyond it, products of exp(Phi) could overflow
 
 
+def _first_digits(dps: int, lost: float) -> int:
+    return 10 * math.ceil((dps + lost + 10) / 10)
+
+
 class Problem:
     """Construction refuses any function that has no answer."""
 
@@ -88,7 +92,7 @@ class Problem:
 
         A result that stays below the error of the coarser table, given its scale, is 0.
         """
-        digits, step = 10 * math.ceil((dps + lost + 10) / 10), 10
+        digits, step = _first_digits(dps, lost), 10
         previous, coarser = None, digits
         while digits <= _MAX_DIGITS:
             table = self._table(digits)
@@ -121,9 +125,11 @@ class Problem:
             self._criticals[table, free_aim] = Search(table, free_aim, 0).critical()
         return self._criticals[table, free_aim]
 
-    def _rough_critical(self, free_aim: bool) -> Critical:
-        """Good to a float's digits."""
+    def _rough_critical(self, free_aim: bool, dps: int = 0) -> Critical:
+        """Good to a float's digits. If that needs a new table, it is one that serves `dps` too."""
         digits = _FLOAT_TABLE_DIGITS + 10 * math.ceil((self._lost() - 3) / 10)
+        if digits > _FLOAT_TABLE_DIGITS:
+            digits = max(digits, _first_digits(dps, self._lost()))
         table = self._table(digits)
         with mp.workdps(digits + SPARE_DIGITS):
             return self._last_to_pay(table, free_aim)
@@ -134,12 +140,12 @@ class Problem:
             lambda table: self._last_to_pay(table, free_aim)[:2], [self.size] * 2, dps, self._lost()
         )
 
-    def _digits_lost_to(self, z: sp.Expr, free_aim: bool) -> int:
+    def _digits_lost_to(self, z: sp.Expr, free_aim: bool, dps: int) -> int:
         """Digits cancel when z is far below the reward's size, or close to the critical noise."""
         if z in (0, sp.oo):
             return 0
         with mp.workdps(_FLOAT_TABLE_DIGITS):
-            gap = self._rough_critical(free_aim).noise - to_mpf(z)
+            gap = self._rough_critical(free_aim, dps).noise - to_mpf(z)
             small = int(-mp.log10(min(to_mpf(z), abs(gap) + 1e-8 * self.size) / self.size))
         if abs(gap) < 1e-8 * self.size:  # z may share with z_c as many digits as it has
             small = max(small, decades(sp.Integer(z.q)) if z.is_Rational else 30)
@@ -161,7 +167,7 @@ class Problem:
             reward, duration = search.cycle(best)
             return [best.lower, best.upper, best.aim, (reward - price) / duration, duration]
 
-        lost = self._lost() + self._digits_lost_to(z, free_aim)
+        lost = self._lost() + self._digits_lost_to(z, free_aim, dps)
         return GeneralOptimum(*self._settled(compute, [1, 1, 1, self.size, 1], dps, lost))
 
     def _floats_suffice(self, policy: Policy, smallest: float) -> bool:

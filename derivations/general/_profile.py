@@ -45,7 +45,7 @@ class Profile:
     """A function on [-pi, pi], its likely breakpoints, and a `scan` of its values in floats."""
 
     def __init__(self, name: str, given: Definition) -> None:
-        self.name = name
+        self.name, self.is_zero = name, given is sp.S.Zero
         self.breaks: list[_landmarks.Landmark] = []
         self._function = self._compile(given) if isinstance(given, sp.Expr) else given
         # An irrational offset keeps the scan off the round numbers at which formulas break.
@@ -104,6 +104,10 @@ class Profile:
         if not abs(number) < _LARGEST:
             raise self.not_finite(x)
         return number
+
+    def near(self, x: mp.mpf) -> float:
+        """About the value at `x`, from the scan."""
+        return np.interp(float(x), self.scan_angles, self.scan)
 
     def not_finite(self, x: mp.mpf) -> ValueError:
         return ValueError(

@@ -19,7 +19,7 @@ def root(
         return below < x < above or above < x < below
 
     x = guess if guess is not None and is_inside(guess) else (below + above) / 2
-    older_step = last_step = abs(above - below)
+    older_step = last_step = 2 * abs(above - below)
     for _ in range(_MAX_STEPS):
         value, slope, noise = function(x)
         newton = x - value / slope if slope else x
@@ -28,6 +28,8 @@ def root(
         if slope and newton == x:
             return x
         below, above = (x, above) if value < 0 else (below, x)
+        if not is_inside(newton):  # a zero that hugs the far end is overshot, so step back inside
+            newton = 2 * (above if value < 0 else below) - newton
         if not (is_inside(newton) and abs(newton - x) < older_step / 2):
             newton = (below + above) / 2
             if not is_inside(newton):

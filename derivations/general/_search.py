@@ -90,7 +90,7 @@ class Search:
 
         def condition(x: Any) -> tuple[Any, Any, Any]:
             slope, *terms = self.formulas.condition(table.at(x), v, tilt)
-            return sum(terms), slope, table.accuracy * sum(map(abs, terms))
+            return sum(terms), slope, table.accuracy * (table.size / 1000 + sum(map(abs, terms)))
 
         copies = (x + count * self.turn for count in range(-2, 3) for x in crossings)
         cuts = sorted({low, centre, high, *(x for x in copies if low < x < high)})

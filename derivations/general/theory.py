@@ -55,10 +55,10 @@ def general_solution(rate: sp.Expr) -> sp.Expr:
 
     `rate` is a combination of gamma(theta) and 1.
     """
-    gradient = sp.Function("w")(theta)
-    equation = gradient.diff(theta) + b(theta) * gradient + rate
-    solved = sp.dsolve(equation, gradient, hint="1st_linear_Integral").rhs
-    return _named(sp.Integral(_named(solved).subs(sp.Symbol("C1"), tilt), theta))
+    # Times exp(Phi), the left side is the slope of exp(Phi) u'. So integrate, divide and integrate.
+    factor = sp.exp(_named(sp.Integral(b(theta), theta)))
+    gradient = (tilt - _named(sp.Integral(factor * rate, theta))) / factor
+    return _named(sp.Integral(gradient, theta))
 
 
 @dataclass(frozen=True)
