@@ -91,9 +91,7 @@ def builds(work: Path, same_book: bool) -> None:
         add_comment(clone / "navbook/tracks/report.py")
     timed("after an edit to tracks", current)
     counted(f"after an edit to tracks, {RELEASE}", released)
-    print(
-        f"A cold build is {old / cold:.2f}x faster; an edit to prose costs {prose / cold:.1%} of it."
-    )
+    print(f"A cold build is {old / cold:.2f}x faster; a prose edit costs {prose / cold:.1%} of it.")
     if same_book:
         shutil.rmtree(released / "_build/cache")
         same = timed(f"cold, the book of {RELEASE}, over its site", current, book=released)
