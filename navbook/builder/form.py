@@ -97,7 +97,7 @@ def _code(cell: Cell, outputs: list[Output], for_print: bool) -> Iterator[Cell]:
 
 
 def _dress(cells: Iterator[Cell], for_print: bool) -> Iterator[Cell]:
-    """Add what JupyterLab has no use for: numbers, main steps and folded checks."""
+    """Add what JupyterLab has no use for: captions, main steps and folded checks."""
     waiting: list[tuple[ledger.Record, str]] = []
     for cell in cells:
         is_code = cell["cell_type"] == "code"
@@ -109,7 +109,7 @@ def _dress(cells: Iterator[Cell], for_print: bool) -> Iterator[Cell]:
             continue
         waiting += [x["check"] for x in cell["outputs"] if "check" in x]
         rest = [x for x in cell["outputs"] if _kind(x) not in ("check", "figure", "caption")]
-        yield from _code(cell, [_numbered(x) for x in rest], for_print)
+        yield from _code(cell, rest, for_print)
         for output in cell["outputs"]:
             if _kind(output) == "figure":
                 yield from _figure(cell, output, for_print)
@@ -120,5 +120,8 @@ def _dress(cells: Iterator[Cell], for_print: bool) -> Iterator[Cell]:
 def dressed(name: str, notebook: dict[str, Any], for_print: bool) -> dict[str, Any]:
     """The chapter called `name`, as the parser should get it."""
     _anchor_checks(name, notebook)
+    for cell in notebook["cells"]:
+        if "outputs" in cell:
+            cell["outputs"] = [_numbered(output) for output in cell["outputs"]]
     cells = _dress(solutions.folded(notebook["cells"], for_print), for_print)
     return notebook | {"cells": [x | {"id": f"cell-{i}"} for i, x in enumerate(cells)]}

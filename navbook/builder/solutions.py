@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
+from navbook.builder.steps import main_steps
+
 Cell = dict[str, Any]
 
 
@@ -25,8 +27,11 @@ def _box(cells: list[Cell], for_print: bool) -> Cell:
             parts += (str(_text(output)) for output in cell["outputs"])
             listings.append("".join(cell["source"]))
     if listings and not for_print:
-        code = "\n\n".join(listings)
-        parts.append(f"````{{code-block}} python\n:class: solution-code\n\n{code}\n````")
+        whole = "\n\n".join(listings)
+        for kind, code in (("listing", whole), ("main-steps", main_steps(whole))):
+            if code:
+                options = f":class: solution-code tag_{kind}"
+                parts.append(f"````{{code-block}} python\n{options}\n\n{code}\n````")
     body = "\n\n".join(parts)
     folded = f"::::::{{dropdown}} Solution\n:class-container: solution\n\n{body}\n::::::"
     return cells[0] | {"source": f"**Solution.** {body}" if for_print else folded, "metadata": {}}

@@ -76,9 +76,15 @@
     const text = (x, y, anchor, label, more) =>
       svg("text", { x, y, "text-anchor": anchor, ...more }, ...lettering(label, lowered));
     const frame = { x: left, y: top, width: right - left, height: bottom - top };
-    const paths = data.shapes.map((shape, index) =>
-      svg("path", { class: `slider-${shape[0]}`, d: outline(shape[0], samples.map((x) => x[index]), across, up), ...paint(shape) }),
-    );
+    const inside = ([, low, high], value) => (value - low) * (value - high) <= 0;
+    const paths = data.shapes.map((shape, index) => {
+      const [kind, own] = [shape[0], samples.map((row) => row[index])];
+      const path = svg("path", { class: `slider-${kind}`, d: outline(kind, own, across, up), ...paint(shape) });
+      // A dot on an axis is drawn whole.
+      const isWhole = kind === "point" && inside(data.x, own[0][0]) && inside(data.y, own[0][1]);
+      if (!isWhole) path.setAttribute("clip-path", `url(#${data.figure}-frame)`);
+      return path;
+    });
     return svg(
       "svg", { viewBox: `0 0 ${width} ${height}` },
       svg("clipPath", { id: `${data.figure}-frame` }, svg("rect", frame)),
@@ -89,7 +95,7 @@
         [line(`M${left},${up(value)}h-5`), text(left - 8, up(value) + 5, "end", signed(value))]),
       text((left + right) / 2, height - 6, "middle", data.x[0]),
       text(-(top + bottom) / 2, 13, "middle", data.y[0], { transform: "rotate(-90)" }),
-      svg("g", { "clip-path": `url(#${data.figure}-frame)` }, ...paths),
+      ...paths,
     );
   }
 
