@@ -22,7 +22,7 @@ from numba.np.ufunc import parallel
 from sim._inputs import AccuracyWarning, real, whole
 from sim._snapshot import snapshot
 from sim.crossing import SCHEMES
-from sim.kernel import BLOCK, Rules, Settings, kernel_for, sideways
+from sim.kernel import BLOCK, Rules, Settings, _rolling, kernel_for, sideways
 from sim.models import Model
 from sim.progress import Progress
 from sim.streams import LANES
@@ -85,6 +85,9 @@ class Job:
         # Walkers are first placed from Python, and with the values that the kernel reads.
         self.landing, self.wait = snapshot(self.rules.landing), snapshot(self.rules.wait)
         self.fields, self.table = _numeric_fields(model), model.threshold_table()
+        # With its sideways tally switched off, the kernel for paths serves steady runs too.
+        own_side = None if self.rules.side is _rolling else self.rules.side
+        self.kernel = kernel_for(self.rules._replace(side=own_side or sideways))
         self.settings = Settings(
             dt,
             *model.diffusivities(dt),
@@ -92,12 +95,11 @@ class Job:
             model.is_unbounded(),
             SCHEMES.index(scheme),
             model.pause(),
-            self.rules.side is not None,
+            own_side is not None,
+            self.rules.side is _rolling,
         )
         self.staggered = model.keeps_phase
         self.round_time = model.pause() + model.typical_interval() if model.pause() else 0.0
-        # With its sideways tally switched off, the kernel for paths serves steady runs too.
-        self.kernel = kernel_for(self.rules._replace(side=self.rules.side or sideways))
         self.entry_point: Any = None
         self.stopped = threading.Event()
         self.is_abandoned: Callable[[], bool] = lambda: False
@@ -190,8 +192,6 @@ class Walkers:
         if self._job.round_time:  # long pauses would keep walkers in step for a very long time
             delays = self._job.round_time * self._random.random(LANES)
             self.state["last_reset"] = self._now() + delays
-            self.state["first"] = self._job.landing(
-                self._random.random(LANES), self._job.fields
-            )
+            self.state["first"] = self._job.landing(self._random.random(LANES), self._job.fields)
         self.advance(steps)
         self.state["total"], self.state["resets"] = 0, 0

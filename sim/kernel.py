@@ -64,6 +64,11 @@ def sideways(heading: Any, model: Any) -> Any:
     return elementary.sin(heading)
 
 
+def _rolling(heading: Any, model: Any) -> Any:
+    """As the `side` of a model that pauses, it tallies the time spent rolling."""
+    return f32(1)
+
+
 def _diffuse(angle: Any, kick: Any, dt: Any, model: Any) -> Any:
     return angle + kick
 
@@ -133,6 +138,7 @@ class Settings(NamedTuple):
     scheme: int
     pause: float = 0.0
     tallies_side: bool = True
+    tallies_rolling: bool = False
 
 
 @inlined
@@ -284,6 +290,9 @@ def _specialise(rules: Rules, name: str) -> Any:
                         block.total[1, lane] += block.vector[1, lane]
                     elif not (pauses and block.last_reset[lane] > end):
                         block.total[1, lane] += side(direction, model)
+            if pauses and settings.tallies_rolling:
+                for lane in range(LANES):
+                    block.total[1, lane] += block.last_reset[lane] <= end
             for lane in range(LANES):  # apart, as float64 would halve the width of the loop above
                 block.total[0, lane] += 1.0 - block.shortfall[lane]
 

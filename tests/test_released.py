@@ -43,3 +43,9 @@ def test_seeded_results_are_the_same_bit_for_bit(model, result):
 def test_so_are_those_of_the_biased_schemes(scheme):
     run = sim.simulate(MODELS[0], 2e4, seed=7, scheme=scheme)
     assert (run.speed.value, run.resets) == BY_SCHEME[scheme]
+
+
+def test_so_are_those_of_pauses_from_the_second_release():
+    run = sim.simulate(sim.Pause(2, 0.7), 2e4, seed=7)
+    found = run.speed.value, run.resets, run.mean_time.value, run.stopped_fraction.value
+    assert found == (0.5248258679081377, 7423, 1.9962710494409268, 0.2594157817297851)

@@ -12,7 +12,7 @@ import numpy as np
 
 from sim.crossing import NEVER, crossing_fraction, may_have_crossed
 from sim.elementary import choose, f32, inlined
-from sim.kernel import Rules, _Motion, step_size
+from sim.kernel import Rules, _Motion, _rolling, step_size
 from sim.models.base import FORGETTING, Angle, Model, Price, Range
 from sim.streams import LANES, spare_normal, uniform
 
@@ -126,7 +126,7 @@ class Dance(Model):
     tau: Annotated[float, Range(high=1e9)] = 0.0
     rules = Rules(
         landing=lambda chance, model: np.copysign(model.theta_b, chance - 0.5),
-        side=lambda heading, model: f32(1),  # tallies the time spent rolling
+        side=_rolling,
         pauses=True,
         motion=_Motion(_step, _settle),
     )

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from sim.elementary import f32
-from sim.kernel import Rules
+from sim.kernel import Rules, _rolling
 from sim.models.base import FORGETTING, Angle, Model, Range, Threshold
 
 
@@ -17,7 +16,7 @@ class Pause(Model):
 
     theta_a: Angle
     tau: Annotated[float, Range(high=1e9)]
-    rules = Rules(pauses=True, side=lambda heading, model: f32(1))  # tallies the time spent rolling
+    rules = Rules(pauses=True, side=_rolling)
 
     def _roll(self) -> Threshold:
         return Threshold(0, self.theta_a)
