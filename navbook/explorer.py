@@ -17,13 +17,14 @@ from navbook.check import seed
 
 NOISES = (0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9, 1, 1.2, 1.5, 1.9, 2, 2.2)
 _RATIOS = (0.1, 0.3, 1, 3, 10, 100)
+_PECLETS = ("Péclet number Pe", (0.01, 0.03, 0.1, 0.3, 1, 2, 3, 5, 10, 20, 30))
 _ANGLES = np.linspace(0, math.pi, 91)
 _HORIZON, _PATH_POINTS = 10, 200
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A model in the explorer. `walker` takes the main value, the best control and any other."""
+    """A model in the explorer. `walker` takes the main value, the best policy and any other."""
 
     title: str
     module: ModuleType
@@ -33,6 +34,8 @@ class Entry:
     control: Callable[[Any], float] = lambda best: float(best.theta_a)
     main_shapes_density: bool = False
     """Whether the density takes the main value, in place of the other."""
+    signed: bool = True
+    """Whether the heading has a side. In three dimensions it runs from 0 to pi only."""
 
 
 ENTRIES = {
@@ -70,28 +73,45 @@ ENTRIES = {
         exact.two_mode,
         sim.TwoMode,
         ("slow speed v₁", (0, 0.25, 0.5, 0.75)),
-        ("Péclet number Pe", (0.01, 0.03, 0.1, 0.3, 1, 2, 3, 5, 10, 20, 30)),
+        _PECLETS,
         main_shapes_density=True,
+    ),
+    "dance": Entry(
+        "Stopping, then turning",
+        exact.dance,
+        sim.Dance,
+        ("price z", (0.001, 0.01, 0.1, 0.3, 1, 1.9)),
+        _PECLETS,
+        main_shapes_density=True,
+    ),
+    "sphere": Entry(
+        "Three dimensions",
+        exact.sphere,
+        sim.Sphere,
+        main=("noise z", (0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9, 1, 1.2)),
+        signed=False,
     ),
 }
 
 
 def _finite(value: Any) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None
+    return round(float(value), 7) if value is not None and math.isfinite(value) else None
 
 
 def _setting(entry: Entry, main: float, other: tuple[float, ...]) -> dict[str, Any]:
     best = entry.module.optimum(main, *other, dps=12)
-    control, shape = entry.control(best), (main,) if entry.main_shapes_density else other
-    density = entry.module.heading_density(_ANGLES, control, *shape)
-    walker = entry.walker(main, control, *other)
+    policy = [entry.control(best), *([float(best.theta_b)] if hasattr(best, "theta_b") else [])]
+    shape = (main,) if entry.main_shapes_density else other
+    density = entry.module.heading_density(_ANGLES, *policy, *shape)
+    walker = entry.walker(main, *policy, *other)
     stride = math.ceil(_HORIZON / _PATH_POINTS / walker.default_dt())
     dt = _HORIZON / _PATH_POINTS / stride
     path = sim.trajectories(walker, _HORIZON, 1, dt, seed("explorer"), keep_every=stride)
     x, y, resets = (series[0] for series in (path.x, path.y, path.resets))
     return {
         "theta_a": _finite(getattr(best, "theta_a", None)),
-        "speed": float(best.speed),
+        "theta_b": _finite(getattr(best, "theta_b", None)),
+        "speed": _finite(best.speed),
         "mean_time": _finite(getattr(best, "mean_time", None)),
         "slow_fraction": _finite(getattr(best, "slow_fraction", None)),
         "stopped_fraction": _finite(getattr(best, "stopped_fraction", None)),
@@ -109,6 +129,7 @@ def tabulate() -> dict[str, Any]:
             "title": entry.title,
             "main": entry.main,
             "other": entry.other,
+            "signed": entry.signed,
             "table": [
                 [_setting(entry, main, other) for main in entry.main[1]]
                 for other in ([(value,) for value in entry.other[1]] if entry.other else [()])

@@ -47,13 +47,15 @@
     plot.mark(places[index], row[index].speed);
   }
 
-  function drawDensity({ density, theta_a: threshold }) {
-    const whole = [...density.slice(1).reverse(), ...density];
+  function drawDensity({ density, theta_a: stop, theta_b: start }, signed) {
+    const whole = signed ? [...density.slice(1).reverse(), ...density] : density;
     const top = Math.ceil(2 * Math.max(...density)) / 2;
-    const xTicks = [[-Math.PI, "−π"], [0, "0"], [Math.PI, "π"]];
-    const plot = frame("density", "density", "heading θ", xTicks, ticks(0, top));
-    plot.curve(whole.map((_, i) => Math.PI * (i / (density.length - 1) - 1)), whole);
-    if (threshold !== null) [-threshold, threshold].forEach(plot.guide);
+    const xTicks = [[-Math.PI, "−π"], [0, "0"], [Math.PI, "π"]].slice(signed ? 0 : 1);
+    const plot = frame("density", "density", signed ? "heading θ" : "angle to the goal θ", xTicks, ticks(0, top));
+    plot.curve(whole.map((_, i) => xTicks[0][0] + (Math.PI * i) / (density.length - 1)), whole);
+    for (const angle of [stop, start].filter((each) => each !== null)) {
+      (signed ? [-angle, angle] : [angle]).forEach(plot.guide);
+    }
   }
 
   function drawPath({ x, y, resets }) {
@@ -72,6 +74,7 @@
     const idle = setting.speed === 0;
     const labels = {
       theta_a: "threshold θₐ (rad)",
+      theta_b: "rolls again at (rad)",
       speed: "best speed v*",
       mean_time: "mean interval T",
       slow_fraction: "share correcting",
@@ -79,7 +82,7 @@
     };
     part("readout").replaceChildren();
     for (const [key, label] of Object.entries(labels)) {
-      if (setting[key] === null && (!idle || key.endsWith("_fraction"))) continue;
+      if (setting[key] === null && !(idle && ["theta_a", "mean_time"].includes(key))) continue;
       const item = add(part("readout"), "div");
       add(item, "dt", {}, label);
       add(item, "dd", { id: `explorer-${key}-value` }, setting[key]?.toFixed(4) ?? "∞");
@@ -98,7 +101,7 @@
     const index = Number(part("main").value);
     showReadout(row[index]);
     drawSpeed(model.main, row, index);
-    drawDensity(row[index]);
+    drawDensity(row[index], model.signed);
     drawPath(row[index]);
   }
 
