@@ -89,10 +89,9 @@ def prepare(
 
     folder.mkdir(parents=True, exist_ok=True)
     for script in scripts if explorer else []:
-        text = (
-            (source / _STORED / script.name).read_text("utf-8") if script in kept else script.result
-        )
-        (folder / script.name).write_text(text, encoding="utf-8")
+        if script in kept:
+            script.result = (source / _STORED / script.name).read_text(encoding="utf-8")
+        (folder / script.name).write_text(script.result, encoding="utf-8")
     fresh = {each.name: each.executed() for each in chapters}
     notebooks = {
         name: fresh.get(name) or read_notebook(contents.file_of(source, name))

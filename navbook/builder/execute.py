@@ -29,9 +29,7 @@ from navbook.builder.startup import LOG_VARIABLE
 __all__ = ["execute", "prepare_fonts", "read_notebook", "run", "workers"]
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
-_RUN_MODULE = (
-    "startup.Inputs(); import runpy, sys; runpy.run_module(sys.argv.pop(1), {}, '__main__')"
-)
+_RUN_MODULE = "startup.Inputs();import runpy, sys;runpy.run_module(sys.argv.pop(1), {}, '__main__')"
 _RUN_TAGS = {"raises-exception", "skip-execution"}
 
 
@@ -137,11 +135,8 @@ class Chapter(Task):
         self._cell = 0
         self._client: Any = None
         self._code_cells = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
-        code = [
-            [x.source, sorted(_RUN_TAGS & set(x.metadata.get("tags", [])))]
-            for x in self._code_cells
-        ]
-        super().__init__(name, code)
+        tags = [sorted(_RUN_TAGS & set(x.metadata.get("tags", []))) for x in self._code_cells]
+        super().__init__(name, [[x.source, y] for x, y in zip(self._code_cells, tags, strict=True)])
 
     def expected_work(self) -> float:
         return sum(len(source) for source, _ in self.code)

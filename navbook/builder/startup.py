@@ -6,6 +6,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import site
 import sys
 import sysconfig
@@ -16,19 +17,11 @@ from pathlib import Path
 from typing import Any
 
 LOG_VARIABLE = "NAVBOOK_INPUT_LOG"
-PACKAGES = tuple(
-    f"{Path(__file__).parents[2] / x}{os.sep}" for x in ("derivations", "navbook", "sim")
-)
+_HOME = Path(__file__).parents[2]
+PACKAGES = tuple(f"{_HOME / name}{os.sep}" for name in ("derivations", "navbook", "sim"))
 _PYTHON = sysconfig.get_path("stdlib") + os.sep
 _INSTALLED = tuple(x + os.sep for x in (site.getusersitepackages(), *site.getsitepackages()))
-_NEW_PROCESS = (
-    "subprocess.",
-    "os.system",
-    "os.fork",
-    "os.posix_spawn",
-    "os.spawn",
-    "_winapi.CreateP",
-)
+_NEW_PROCESS = re.compile(r"subprocess|os\.(system|fork|posix_spawn|spawn)|_winapi\.CreateProcess")
 
 
 def _is_library(path: str) -> bool:
@@ -104,9 +97,8 @@ class Inputs:
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open":
-            self._note(
-                "output" if arguments[2] & (os.O_TRUNC | os.O_EXCL) else "file", arguments[0]
-            )
+            is_new = arguments[2] & (os.O_TRUNC | os.O_EXCL)
+            self._note("output" if is_new else "file", arguments[0])
         elif event == "sqlite3.connect":
             self._note("file", arguments[0])
         elif event in ("os.listdir", "os.scandir"):
@@ -114,7 +106,7 @@ class Inputs:
                 self._note("folder", arguments[0] or ".")
         elif event == "tempfile.mkdtemp":
             self._ignored += (os.fsdecode(arguments[0]),)
-        elif event.startswith(_NEW_PROCESS):
+        elif _NEW_PROCESS.match(event):
             self._note("process", "")
 
     def _watch(self, owner: Any, name: str, kind: str, place: int) -> None:
@@ -124,10 +116,9 @@ class Inputs:
         def watched(*arguments: Any, **options: Any) -> Any:
             frame: Any = sys._getframe()
             while frame := frame.f_back:
-                if (file := frame.f_code.co_filename).startswith(_INSTALLED):
-                    break
-                if not file.startswith(("<frozen", _PYTHON)):
-                    break
+                file = frame.f_code.co_filename
+                if file.startswith(_INSTALLED) or not file.startswith(("<frozen", _PYTHON)):
+                    break  # the first caller outside Python's own library
             if frame and arguments and not _is_library(file):
                 self._note(kind, arguments[place])
             return function(*arguments, **options)
