@@ -27,12 +27,14 @@ parts:
   - caption: Not in the paper
     numbered: true
     chapters:
+      - file: book/pause
+      - file: book/dance
+      - file: book/sphere
       - file: book/equivalence
       - file: book/clock
       - file: book/imperfect
       - file: book/lateral
       - file: book/slow-speed
-      - file: book/pause
   - caption: Your own model and data
     numbered: true
     chapters:
