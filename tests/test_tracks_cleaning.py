@@ -54,7 +54,7 @@ def test_a_frozen_tracker_is_not_a_rest():
 
 
 @pytest.mark.parametrize("value", [1e9, -9999, 1e308])
-@pytest.mark.parametrize("where", [[0], [-1], [700], range(0, 4250, 7), range(4000, 4250)])
+@pytest.mark.parametrize("where", [[0], [-1], [700], range(0, 4250, 5), range(4000, 4250)])
 def test_wild_coordinates_are_lost(value, where):
     times, path = walk()
     spoilt = path.copy()
@@ -75,6 +75,14 @@ def test_swapped_names_are_put_back(ring, lost):
         assert np.array_equal(found.positions[found.times.argsort()], expected.positions)
     assert "Swaps of names between animals, which were undone: 2" in " ".join(mended.notes)
     assert "swap" not in " ".join(right.notes).lower()
+
+
+def test_wild_points_are_no_swaps():
+    table = pd.DataFrame(film(Animal(), tracks=4).table)
+    wild = np.random.default_rng(0).random(len(table)) < 0.15
+    assert (
+        "swap" not in " ".join(tracks.read(table.assign(x=table.x.mask(wild, 1e8))).notes).lower()
+    )
 
 
 def test_a_swap_at_a_meeting_is_pointed_out():

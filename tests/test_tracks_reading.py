@@ -152,6 +152,7 @@ SPELLINGS = {
     "needless column twice": plain("id,frame,t,x,y,frame", rows=[(*r, 7) for r in ROWS]),
     "needed column twice": plain("id,frame,t,x,y,t", rows=[(*r, r[2]) for r in ROWS]),
     "rows numbered": plain("animal,frame,t,x,y,id", rows=[(*r, i) for i, r in enumerate(ROWS)]),
+    "ids as floats": plain(rows=[(float(a) if f % 2 else a, f, *rest) for a, f, *rest in ROWS]),
     "mtrackj": plain("TID,PID,t [sec],x [cm],y [cm]"),
     "trex centroid": plain("id,frame,time,X#wcentroid (cm),Y#wcentroid (cm)"),
     "idtracker.ai": wide("time,x1,y1,x2,y2"),
@@ -271,6 +272,16 @@ def test_one_id_in_two_conditions_is_two_tracks(read):
         ("b1 (moon)", "moon"),
         ("b1 (none)", "none"),
     ]
+
+
+def test_what_might_be_a_misreading_is_named(read):
+    rows = [(*row, ["", "sand", "Sand."][row[0]]) for row in ROWS]
+    for found, note in [
+        (read(plain("id,frame,t,x,y,ground", rows=rows), by="ground"), "'sand', 'Sand.' count as"),
+        (read(plain().replace("\n1,", "\nЖук,"), "cp1251"), "not UTF-8"),
+        (read(wide("t,x,y,x.1,y.1")), "Other positions were not read: 'x.1'"),
+    ]:
+        assert note in " ".join(found.notes)
 
 
 def test_conditions_may_be_files_or_folders(tmp_path):

@@ -17,14 +17,16 @@ _JUMPS = "Points left out as tracking jumps"
 _LURCH_LAG = 3  # frames over which a change of velocity shows a lurch as well as jitter
 
 
-def jitter(positions: np.ndarray) -> float:
-    """The standard deviation of a coordinate's error, from second differences.
+def jitter(positions: np.ndarray, quantile: float = 0.5) -> float:
+    """The standard deviation of a coordinate's error, from a `quantile` of second differences.
 
     Exact zeros are left out: a resting animal in whole pixels hides the error of a moving one.
     """
     bends = np.abs(np.diff(positions, 2))
     bends = bends[bends > 1e-12 * np.abs(positions[1:-1])]  # less is rounding
-    return float(np.median(bends) / np.sqrt(12 * np.log(2))) if len(bends) else 0.0
+    if not len(bends):
+        return 0.0
+    return float(np.quantile(bends, quantile) / np.sqrt(-12 * np.log1p(-quantile)))
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,10 @@ class Gait:
         onward = np.abs(_running_median(moves, 15, "mirror"))
         onward = onward[onward > 0.7 * median_filter(np.abs(moves), 15, mode="mirror")]
         fast = float(np.quantile(onward, 0.95)) if len(onward) else 0.0
-        noise = jitter(positions)
+        noise, least = jitter(positions), jitter(positions, 0.1)
+        if noise > 20 * least:  # one wild point in five is enough to spoil most second differences
+            noise = least
+        noise = max(noise, 1e-13 * float(np.median(np.abs(positions))))  # the rounding of floats
         shakes = np.abs(moves[_LURCH_LAG:] - moves[:-_LURCH_LAG])
         shakes = shakes[(shakes > 0) & (shakes < 4 * fast + 12 * noise)]
         if len(shakes):  # under jitter alone, the two estimates agree
@@ -56,6 +61,10 @@ class Gait:
     def reach(self, intervals: np.ndarray | float) -> np.ndarray:
         """A move that is longer than this, in the time `intervals`, is not the animal's."""
         return self.fast * (2 * self.step + np.asarray(intervals)) + 18 * self.noise
+
+    def jumps(self, times: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """Which moves of a track are out of reach."""
+        return np.abs(np.diff(positions)) > self.reach(np.diff(times))
 
 
 def _usual_intervals(times: np.ndarray) -> np.ndarray:
@@ -121,7 +130,7 @@ def _frozen(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
 def _excursions(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
     """Points between jumps that are too few to trust, or all alike, as a mark for "lost" is."""
     moves = np.abs(np.diff(positions))
-    jumps = moves > gait.reach(np.diff(times))
+    jumps = gait.jumps(times, positions)
     runs = np.r_[0, np.cumsum(jumps)]
     travel = np.bincount(runs, np.r_[0, np.where(jumps, 0, moves)])
     return ((np.bincount(runs) <= _LONGEST_EXCURSION) | (travel == 0))[runs]
@@ -139,14 +148,14 @@ def _spikes(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
     share = (times[1:-1] - times[:-2]) / span
     off = np.abs(positions[1:-1] - (1 - share) * positions[:-2] - share * positions[2:])
     peaks = (off >= np.r_[0, off[:-1]]) & (off >= np.r_[off[1:], 0])
+    peaks &= np.abs(positions[2:] - positions[:-2]) < gait.reach(span)  # else the edge of a jump
     return np.r_[False, peaks & (off > np.hypot(6 * gait.noise, 0.4 * gait.fast * span)), False]
 
 
-def _without_jumps(
-    times: np.ndarray, positions: np.ndarray, tally: Counter[str]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Drop what a tracker got wrong. Also tell which remaining moves no animal could have made."""
-    gait = Gait.of(times, positions)
+def without_faults(
+    times: np.ndarray, positions: np.ndarray, gait: Gait, tally: Counter[str]
+) -> tuple[np.ndarray, np.ndarray, Gait]:
+    """Drop the points that a tracker got wrong, and judge the gait by the rest."""
     for fault in (_wild, _strays, _excursions, _frozen, _spikes):
         wrong = fault(times, positions, gait)
         if not wrong.any() or (~wrong).sum() < FEWEST_FRAMES:
@@ -156,7 +165,7 @@ def _without_jumps(
         times, positions = times[~wrong], positions[~wrong]
         if wrong.mean() > 0.01:  # so many will have swayed it
             gait = Gait.of(times, positions)
-    return times, positions, np.abs(np.diff(positions)) > gait.reach(np.diff(times))
+    return times, positions, gait
 
 
 def _evenly(times: np.ndarray, positions: np.ndarray, step: float) -> Stretch:
@@ -177,7 +186,8 @@ def stretches(track: Track, tally: Counter[str]) -> list[Stretch]:
     usual = _usual_intervals(times)
     step = float(usual.mean())
     tally["Tracks resampled because their times are uneven"] += bool(usual.std() > 0.02 * step)
-    times, positions, jumps = _without_jumps(times, positions, tally)
+    times, positions, gait = without_faults(times, positions, Gait.of(times, positions), tally)
+    jumps = gait.jumps(times, positions)
     intervals = np.diff(times) / step
     gaps = intervals > max(_LONGEST_BRIDGE, 3 * np.quantile(intervals, 0.9))
     tally["Short gaps bridged"] += int(((intervals > 1.6) & ~gaps & ~jumps).sum())

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from navbook import BookError
 
@@ -59,6 +60,11 @@ class Options:
             if len(names) < 3 or len(set(names)) < len(names) or not all(names):
                 raise self._refusal("columns", "three or more different columns, as in t,x,y,id")
             object.__setattr__(self, "columns", names)
+
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        return {each.name: value for each, value in values if value != each.default}
 
     def _refusal(self, name: str, allowed: str) -> BookError:
         flag = name.replace("_", "-")

@@ -4,8 +4,9 @@
 names in `formats`. `assemble` makes tracks of it, and `swaps` gives them back their own names.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ import pandas as pd
 from navbook import BookError
 from navbook.tracks.options import Options
 from navbook.tracks.reading import assemble, dataframe, files, swaps
+from navbook.tracks.reading.header import listed
 from navbook.tracks.reading.limits import Allowance
 from navbook.tracks.records import Recording, Track, counted
 
@@ -54,6 +56,19 @@ def _told_apart(tracks: list[Track]) -> list[Track]:
     return tracks
 
 
+def _misspelt(tracks: list[Track]) -> Iterator[str]:
+    """Names that differ only in case or a full stop. They may be meant to, as "Aa" and "aa" are."""
+    for kind in ("condition", "animal"):
+        spellings = defaultdict(list)
+        for name in dict.fromkeys(filter(None, (getattr(each, kind) for each in tracks))):
+            spellings[unicodedata.normalize("NFKC", name).casefold().rstrip(".")].append(name)
+        if alike := next((each for each in spellings.values() if len(each) > 1), None):
+            yield (
+                f"Warning: {listed(alike)} count as different {kind}s. If they are one, spell "
+                "them alike."
+            )
+
+
 def read(source: Any, options: Options, progress: bool = False) -> Recording:
     """The tracks in a file, several files, a DataFrame or a dictionary of columns."""
     tally: Counter[str] = Counter()
@@ -61,10 +76,12 @@ def read(source: Any, options: Options, progress: bool = False) -> Recording:
         frame = pd.DataFrame(source)
         Allowance().take(rows=len(frame))
         parts = [assemble.recording(dataframe.table(frame, options), {}, options, tally)]
+        origin: dict[str, Any] = {"source": f"a table of {len(frame):,} rows"}
     else:
         several = isinstance(source, Iterable) and not isinstance(source, str | bytes)
         paths = files.named(source if several else [source])
         parts = files.recordings(paths, options, progress, tally)
+        origin = {"source": ", ".join(map(str, paths))}
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     tracks, length_unit = _in_one_length(parts, notes)
     units = {part.time_unit for part in parts}
@@ -72,5 +89,8 @@ def read(source: Any, options: Options, progress: bool = False) -> Recording:
         notes.append("Warning: the files do not all state the same unit of time.")
     tracks = swaps.mended(_told_apart(tracks), notes)
     time_unit = units.pop() if len(units) == 1 else ""
-    notes += counted(tally)
-    return Recording(tracks, length_unit, time_unit, notes, options.min_pause, options.chord)
+    notes += [*_misspelt(tracks), *counted(tally)]
+    origin |= options.given()
+    return Recording(
+        tracks, length_unit, time_unit, notes, options.min_pause, options.chord, origin
+    )

@@ -124,6 +124,8 @@ def recording(
     ids = [column for column in layout.ids if column in members[0][0]]
     if len(ids) > 1:
         notes.append(f"Each combination of {listed(layout.names[c] for c in ids)} is one track.")
+        if layout.animal in ids:
+            notes.append(f"The column {layout.names[layout.animal]!r} names the animal.")
     described = (v for k, v in layout.description.items() if is_among(k, formats.DESCRIBED_ANIMALS))
     common_animal = next(described, "") if len(members) == len(layout.points) == 1 else ""
     bearing = None if options.bearing is None else math.radians(options.bearing)

@@ -8,12 +8,13 @@ from navbook import BookError
 from navbook.tracks.reading.formats import UNITS
 
 Rows = Sequence[Sequence[str]]
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some words
 
 
 def tidy(text: str) -> str:
     """`text` without invisible characters or needless spaces."""
-    visible = (c for c in unicodedata.normalize("NFC", text) if unicodedata.category(c) != "Cf")
-    return " ".join("".join(visible).split())
+    visible = (c for c in text if unicodedata.category(c) != "Cf" or c in _JOINERS)
+    return " ".join(unicodedata.normalize("NFC", "".join(visible)).split()).strip(_JOINERS)
 
 
 def _bare(text: str) -> str:

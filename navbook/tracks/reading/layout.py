@@ -1,6 +1,7 @@
 """Recognise a table from its first rows: which columns hold the time, the position and the ids."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from navbook import BookError
@@ -13,6 +14,10 @@ from navbook.tracks.reading.points import Point
 HEAD_ROWS = 400
 """A table is recognised from this many rows."""
 _MOST_HEADER_ROWS = 5
+
+
+class UnrecognisedError(BookError):
+    """A table has no columns that could be positions."""
 
 
 @dataclass(frozen=True)
@@ -113,12 +118,23 @@ def _points(
     return found, form
 
 
+def _other_positions(header: Header, layout: Layout, forms: Sequence[formats.Format]) -> list[str]:
+    columns: set[int] = set()
+    for form in forms:
+        with suppress(BookError):  # a fault in columns that are not needed
+            columns |= {point.x for point in points.matching(form, header.names, header)}
+    return [header.cells[each] for each in sorted(columns - set(layout.numeric))]
+
+
 def _detected(header: Header, options: Options) -> Layout | None:
     forms = [form for form in formats.FORMATS if not form.stack]
     if not (found := _points(header, header.names, forms, options.bodypart)):
         return None
     time, (ids, animal) = _time(header, options), _ids(header)
-    return Layout(0, header.cells, time, found[0], ids, animal, length_unit=found[1].length_unit)
+    layout = Layout(0, header.cells, time, found[0], ids, animal, length_unit=found[1].length_unit)
+    if not options.bodypart and (others := _other_positions(header, layout, forms)):
+        layout.notes.append(f"Other positions were not read: {listed(others)}. See --bodypart.")
+    return layout
 
 
 def _description(rows: Rows) -> dict[str, str]:
@@ -229,17 +245,21 @@ def usual_width(rows: Rows) -> int:
     return widths[len(widths) // 2] if widths else 0
 
 
-def unrecognised(rows: Rows, options: Options) -> BookError:
+def unrecognised(rows: Rows, options: Options) -> UnrecognisedError:
     """The error for a table in which the columns were not found."""
     filled = [found for row in rows if (found := [each for each in row if each.strip()])]
     if not filled:
-        return BookError("it is empty")
+        return UnrecognisedError("it is empty")
     width = usual_width(filled)
     top = next(row for row in filled if len(row) >= width)
     if all(map(is_number, top)) and not options.columns:
-        return BookError("it has no header. Give the positions of t, x and y: --columns 1,2,3")
+        return UnrecognisedError(
+            "it has no header. Give the positions of t, x and y: --columns 1,2,3"
+        )
     if options.columns:
-        return BookError(f"--columns {','.join(options.columns)} is not among {listed(top)}")
-    return BookError(
+        return UnrecognisedError(
+            f"--columns {','.join(options.columns)} is not among {listed(top)}"
+        )
+    return UnrecognisedError(
         f"found no columns x and y among {listed(top)}. Name them with --columns t,x,y[,id]"
     )

@@ -4,12 +4,13 @@ Where tracks jump to one another's places at one moment, the names are put back.
 and each leaves on the other's course, only the film can tell, so there is a warning.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from navbook.tracks.clean import FEWEST_FRAMES, Gait, found_in_order
+from navbook.tracks.clean import FEWEST_FRAMES, Gait, found_in_order, without_faults
 from navbook.tracks.records import Track
 
 _LONGEST_LOSS = 30  # frames for which the tracker may lose the animals before it swaps them
@@ -18,7 +19,7 @@ _COURSE = 15  # frames over which the course into a meeting, and out of it, is t
 
 @dataclass(frozen=True)
 class _Path:
-    """The points of the track numbered `track` that were found, in order."""
+    """The points of the track numbered `track` that can be trusted, in order."""
 
     track: int
     times: np.ndarray
@@ -32,8 +33,12 @@ def _paths(tracks: list[Track]) -> Iterator[_Path]:
         times = track.times[order]
         single = np.diff(times, prepend=-np.inf) > 0
         times, positions = times[single], track.positions[order[single]]
-        if len(times) >= max(FEWEST_FRAMES, 0.8 * len(order)):  # else `clean` will object
-            yield _Path(number, times, positions, Gait.of(times, positions))
+        if len(times) < max(FEWEST_FRAMES, 0.8 * len(order)):  # `clean` will object
+            continue
+        gait = Gait.of(times, positions)
+        if gait.jumps(times, positions).any():
+            times, positions, gait = without_faults(times, positions, gait, Counter())
+        yield _Path(number, times, positions, gait)
 
 
 def _events(paths: list[_Path], rows: list[np.ndarray]) -> list[tuple[_Path, int]]:
@@ -44,11 +49,8 @@ def _events(paths: list[_Path], rows: list[np.ndarray]) -> list[tuple[_Path, int
 
 def _jumps(path: _Path) -> np.ndarray:
     """The rows after which a path jumps, and stays."""
-    intervals = np.diff(path.times)
-    rows = np.flatnonzero(np.abs(np.diff(path.positions)) > path.gait.reach(intervals))
-    spells = np.diff(rows, prepend=-1, append=len(intervals))
-    lasting = (spells[:-1] > 1) & (spells[1:] > 1)
-    return rows[lasting & (intervals[rows] < _LONGEST_LOSS * path.gait.step)]
+    brief = np.diff(path.times) < _LONGEST_LOSS * path.gait.step
+    return np.flatnonzero(path.gait.jumps(path.times, path.positions) & brief)
 
 
 def _exchanges(paths: list[_Path]) -> Iterator[list[tuple[int, float]]]:

@@ -1,8 +1,10 @@
 """A recognised table from any source, and its columns as arrays."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,6 +41,11 @@ class Columns:
     """As in `cells.Parsed`."""
 
 
+def _name(cell: Any) -> str:
+    """A label. Tables that have been through floats write the id 12 as 12.0."""
+    return re.sub(r"^(\d+)\.0$", r"\1", tidy(cells.as_text(cell)))
+
+
 def columns(table: Table, tally: Counter[str]) -> Columns:
     """Read `table` to its end. What is left out is counted in `tally`."""
     layout = table.layout
@@ -69,7 +76,7 @@ def columns(table: Table, tally: Counter[str]) -> Columns:
                 )
         for column, known in names.items():
             local, found = pd.factorize(chunk[column][kept], use_na_sentinel=False)
-            joint = [known.setdefault(tidy(cells.as_text(name)), len(known)) for name in found]
+            joint = [known.setdefault(_name(name), len(known)) for name in found]
             codes[column].append(np.array(joint, np.int32)[local])
     if not rows:
         raise NoRowsError("it has no rows of numbers")

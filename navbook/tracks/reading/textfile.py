@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from navbook.tracks.reading.table import Table
 _SEPARATORS = "\t;,| "
 _LONGEST_LINE = 100_000
 _CHUNK_ROWS = 100_000
+_NOT_UNICODE = "Text that is not UTF-8 was read as Latin-1. If names look wrong, save it as UTF-8."
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -38,7 +40,7 @@ def _encoding(path: Path) -> str:
         even, odd = start[::2].count(0), start[1::2].count(0)
         if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
             return "utf-16-be" if even > odd else "utf-16-le"
-        if b"\0" in start:
+        if sum(byte < 9 for byte in start) > len(start) / 100:
             raise BookError(f"it is {formats.NOT_TEXT}")
         decoder, block = codecs.getincrementaldecoder("utf-8")(), start
         try:
@@ -122,6 +124,8 @@ def table(path: Path, options: Options, advance: Callable[[int], None]) -> Table
             _check_widths(data, layout)
             numbers = [row[i] for row in data for i in layout.numeric if i < len(row)]
             decimal = options.decimal or cells.decimal_mark(numbers)
+            if encoding == "latin-1":
+                layout = replace(layout, notes=[*layout.notes, _NOT_UNICODE])
             chunks = _chunks(path, encoding, separator, decimal, layout, advance)
             return Table(layout, chunks, decimal)
     raise doubt or unrecognised(max(tables.values(), key=usual_width), options)
