@@ -45,7 +45,7 @@ class Gait:
         """The gait of a track in order. A minority of wild points has no say."""
         step = float(_usual_intervals(times).mean())
         moves = np.diff(positions) * (step / np.maximum(np.diff(times), step))
-        onward = np.abs(_running_median(moves, 15, "mirror"))
+        onward = np.abs(_running_median(moves, 15))
         onward = onward[onward > 0.7 * median_filter(np.abs(moves), 15, mode="mirror")]
         fast = float(np.quantile(onward, 0.95)) if len(onward) else 0.0
         noise, least = jitter(positions), jitter(positions, 0.1)
@@ -73,8 +73,8 @@ def _usual_intervals(times: np.ndarray) -> np.ndarray:
     return intervals[(intervals < 1.6 * typical) & (intervals > 0.4 * typical)]
 
 
-def _running_median(points: np.ndarray, window: int, mode: str) -> np.ndarray:
-    x, y = (median_filter(part, window, mode=mode) for part in (points.real, points.imag))
+def _running_median(points: np.ndarray, window: int) -> np.ndarray:
+    x, y = (median_filter(part, window, mode="mirror") for part in (points.real, points.imag))
     return x + 1j * y
 
 
@@ -138,7 +138,7 @@ def _excursions(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndar
 
 def _strays(times: np.ndarray, positions: np.ndarray, gait: Gait) -> np.ndarray:
     """Points that lie too far from the middle of their neighbours."""
-    middle = _running_median(positions, 9, "nearest")
+    middle = _running_median(positions, 9)
     return np.abs(positions - middle) > 4 * gait.fast * gait.step + 6 * gait.noise
 
 
