@@ -10,9 +10,10 @@ import time
 from pathlib import Path
 
 import pytest
-from tiny_book import snapshot, write_chapter
+from tiny_book import list_pages, snapshot, write_chapter
 
 from navbook import BookError
+from navbook.builder.environment import workers
 from navbook.builder.publish import _locked, foreign_files, publish
 from navbook.cli import main
 
@@ -181,3 +182,17 @@ def test_a_refresh_keeps_an_edit_made_while_it_ran(book, capsys):
 def test_the_command_line_starts_without_the_builder():
     code = "import sys, navbook.cli; print({'navbook.builder', 'yaml'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_sphinx_uses_every_core_and_its_warnings_still_fail_the_build(book, capsys):
+    names = [f"page{number}" for number in range(6)]  # it reads a smaller book in one process
+    list_pages(book, *names)
+    for name in names:
+        (book / f"book/{name}.md").write_text("# Page\n\nCores: {{ env.app.parallel }}")
+    assert main(["build", str(book)]) == 0
+    page, before = book / "_build/html/book/page5.html", snapshot(book / "_build/html")
+    assert f"Cores: {workers() if sys.platform == 'linux' else 1}".encode() in before[page]
+    (book / "book/page5.md").write_text("# Page\n\n{nonsense}`x`")
+    assert main(["build", str(book)]) == 1
+    assert "page5.md:3" in capsys.readouterr().err
+    assert snapshot(book / "_build/html") == before

@@ -59,7 +59,7 @@ def _use_every_core(app: Sphinx) -> None:
     for name in {"sphinx_multitoc_numbering", "sphinx-mathjax-offline"} & set(app.extensions):
         app.extensions[name].parallel_read_safe = True  # they do nothing while pages are read
     safe = all(x.parallel_read_safe and x.parallel_write_safe for x in app.extensions.values())
-    if safe and sys.platform == "linux" and not app.parallel:
+    if safe and sys.platform == "linux" and app.parallel <= 1:  # Jupyter Book asks for one
         app.parallel = environment.workers()
 
 
