@@ -103,6 +103,8 @@ def test_search_finds_bellman(tab, address):
         "imperfect",
         "two_mode",
         "pause",
+        "dance",
+        "sphere",
     ],
 )
 def test_the_explorer_matches_the_derivations(tab, model):
