@@ -5,6 +5,7 @@ from functools import cache
 
 import sympy as sp
 
+from derivations._calculus import integrate_twice
 from derivations._threads import guarded, guarded_cached_property
 from derivations.symbols import k, theta, theta_a, z
 
@@ -60,7 +61,7 @@ class Cycle:
 def accumulated(rate: sp.Expr, diffusivity: sp.Expr = sp.S.One) -> sp.Expr:
     """The mean integral of an even `rate` until the threshold is reached, starting from theta."""
     total = sp.Function("u")(theta)
-    general = sp.dsolve(diffusivity * total.diff(theta, 2) + rate, total, hint="nth_algebraic").rhs
+    general = integrate_twice(diffusivity * total.diff(theta, 2) + rate, total)
     constants = sorted(general.free_symbols - (rate * diffusivity).free_symbols - {theta}, key=str)
     conditions = [general.diff(theta).subs(theta, 0), general.subs(theta, theta_a)]
     return general.subs(sp.solve(conditions, constants, simplify=False))
