@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from derivations import first_passage, pause, symbols
 from navbook.plot import BLUE, GREEN, GREY, ORANGE
-from navbook.tracks.durations import survival
+from navbook.tracks._measure.durations import survival
 from navbook.tracks.records import Fit, Walk
 
 _MOST_POINTS = 3000

@@ -1,75 +1,45 @@
-"""What do stops do to the heading, and what brings them on?"""
+"""What brings a stop on: the heading error, the age of the roll, or neither?"""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.optimize import minimize
+from scipy.special import expit, logit
 
-from navbook.tracks.records import Interval
-from navbook.tracks.uncertainty import Groups
+from navbook.tracks._measure import headings
+from navbook.tracks._measure.rolls import Rolls
 
-FEWEST_FOR_RESETS = 8
 FEWEST_FOR_A_RULE = 20
 FEWEST_FOR_CHANCE = 50
-_REAL_RESET = 0.25  # the least share of the error that a stop must remove
-# Chance exceeds these gains in deviance about once in 1,000 (chi-squared, with 3, 4 and 7 terms).
-_ANGLE_BY_CHANCE, _AGE_BY_CHANCE, _EITHER_BY_CHANCE = 16.3, 18.5, 24.3
+# Chance exceeds these gains once in 1,000 films (chi-squared, with 1, 3, 4 and 7 terms).
+_SIDE_BY_CHANCE, _ANGLE_BY_CHANCE, _AGE_BY_CHANCE, _EITHER_BY_CHANCE = 10.8, 16.3, 18.5, 24.3
 # In a large study a gain must also be worth something, for each stop.
 _SLIGHT_ANGLE, _SLIGHT_EITHER = 0.03, 0.08
-_TIMER = 0.3  # a threshold on a heading that we cannot see gives age a gain of up to 0.2
-_MOST_ROWS = 150_000
-
-
-def removed_share(
-    error: np.ndarray, earlier: np.ndarray, change: np.ndarray, group: np.ndarray, groups: Groups
-) -> Interval | None:
-    """The share of the heading `error` that the `change` during a stop undoes.
-
-    Jitter in the last chord enters both `error` and `change`, and would pass for a reset. So each
-    is multiplied by the `earlier` error, which has other jitter: an instrumental variable.
-    """
-    usable = np.isfinite(error + earlier + change)
-    if usable.sum() < FEWEST_FOR_RESETS:
-        return None
-    weight = np.sin(earlier[usable])
-    undone = groups.sum(group[usable], -weight * np.sin(change[usable]))
-    present = groups.sum(group[usable], weight * np.sin(error[usable]))
-    return groups.interval(undone / present) if (present > 0).all() else None
-
-
-def resets(removed: Interval | None) -> bool | None:
-    """Whether stops reset the heading, judged by the share of the error that they remove."""
-    if removed is None:
-        return None
-    if removed.value > _REAL_RESET:
-        return True if removed.low > removed.value / 3 else None
-    return False if removed.high < 2 * _REAL_RESET else None
+_STRONG = 0.3  # a threshold on a heading that we cannot see gives age a gain of up to 0.2
+_STRONG_ANGLE = (0.04, 0.12), (0.3, 0.08)  # long chords blur even a sharp threshold's gain
+_ASKED = 3  # times in a chord
+_MOST_ROWS = 100_000
 
 
 def _deviance(stopped: np.ndarray, *columns: np.ndarray) -> float:
-    """Logistic regression by Newton's method. A slight ridge keeps a perfect predictor finite."""
+    """Of a logistic regression. A slight ridge keeps a perfect predictor finite."""
     design = np.column_stack([np.ones(len(stopped)), *columns])
     design[:, 1:] = (design[:, 1:] - design[:, 1:].mean(0)) / (design[:, 1:].std(0) + 1e-12)
     ridge = 1e-4 * np.diag(np.arange(design.shape[1]) > 0)
 
-    def cost(weights: np.ndarray) -> float:
-        odds = design @ weights
-        return 2 * (np.logaddexp(0, odds).sum() - odds[stopped].sum()) + weights @ ridge @ weights
+    def cost(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        odds, pull = design @ weights, ridge @ weights
+        value = np.logaddexp(0, odds).sum() - odds[stopped].sum() + weights @ pull / 2
+        return value, design.T @ (expit(odds) - stopped) + pull
 
-    weights = np.zeros(design.shape[1])
-    weights[0] = math.log((stopped.sum() + 0.5) / ((~stopped).sum() + 0.5))
-    best = cost(weights)
-    for _ in range(40):
+    def curvature(weights: np.ndarray) -> np.ndarray:
         chance = expit(design @ weights)
-        curvature = (design.T * (chance * (1 - chance))) @ design + ridge
-        move = np.linalg.lstsq(curvature, design.T @ (stopped - chance) - ridge @ weights)[0]
-        while (trial := cost(weights + move)) > best and abs(move).max() > 1e-9:
-            move /= 2
-        weights, gain, best = weights + move, best - trial, trial
-        if gain < 0.01:
-            break
-    return best
+        return (design.T * (chance * (1 - chance))) @ design + ridge
+
+    start = np.zeros(design.shape[1])
+    start[0] = logit((stopped.sum() + 0.5) / (len(stopped) + 1))
+    options = {"gtol": 1e-2, "maxiter": 60}
+    return 2 * minimize(cost, start, jac=True, hess=curvature, method="trust-exact", options=options).fun
 
 
 @dataclass(frozen=True)
@@ -78,21 +48,30 @@ class Evidence:
 
     stops: int
     angle: float = 0.0
-    """The heading error, once the age of the roll is known."""
+    """The size of the heading error, once the age of the roll is known."""
+    side: float = 0.0
+    """The error towards the side that the chord before was on, which mere noise cannot raise."""
     age: float = 0.0
     """The age of the roll, once the heading error is known."""
     either: float = 0.0
     """Both clues, against a constant chance of stopping."""
     ageing: bool = False
     """Whether older rolls are the likelier to end."""
+    blur: float = 0.0
+    """The chord, as a share of the mean roll."""
 
     @property
     def verdict(self) -> str:
         if self.stops < FEWEST_FOR_A_RULE:
             return "undecided"
-        clocked = self.ageing and self.age > _AGE_BY_CHANCE + _TIMER * self.stops
+        clocked = self.ageing and self.age > _AGE_BY_CHANCE + _STRONG * self.stops
         if self.angle > max(_ANGLE_BY_CHANCE, _SLIGHT_ANGLE * self.stops):
-            return "undecided" if clocked and self.age > self.angle else "threshold"
+            strong = self.angle > self.stops * np.interp(self.blur, *_STRONG_ANGLE)
+            lasting = self.side > max(_SIDE_BY_CHANCE, self.angle / 4)
+            rival = clocked and self.age > self.angle
+            return "threshold" if strong and lasting and not rival else "undecided"
+        if self.side > max(_SIDE_BY_CHANCE, _SLIGHT_ANGLE * self.stops):
+            return "undecided"
         if clocked:
             return "timer"
         if self.ageing and self.either > max(_EITHER_BY_CHANCE, _SLIGHT_EITHER * self.stops):
@@ -100,30 +79,43 @@ class Evidence:
         return "random" if self.stops >= FEWEST_FOR_CHANCE else "undecided"
 
 
-def evidence(errors: list[np.ndarray], chords: np.ndarray, complete: np.ndarray) -> Evidence:
-    """Ask, after each chord of each roll, whether the roll ends before the next chord does.
+def _rows(rolls: Rolls, chord: float, origins: np.ndarray) -> np.ndarray:
+    """For chords along each roll: is it the last, its age, its error, and the error before."""
+    spans = rolls.spans(chord)
+    roll, frame = rolls.starts(spans, -(-spans // _ASKED))
+    span, age = spans[roll], rolls.age(roll, frame + spans[roll])
+    opens, closes = frame - span < rolls.offset[roll], np.diff(roll, append=len(spans)) > 0
+    error, before = (
+        headings.wrapped(headings.directions(rolls, start, span) - origins[roll])
+        for start in (frame, np.maximum(frame - span, rolls.offset[roll]))
+    )
+    # A roll of unknown age is no use, and nor is the last chord of one that the film cut short.
+    kept = rolls.after_stop[roll] & (~closes | rolls.before_stop[roll]) & np.isfinite(error + before)
+    kept &= roll % (1 + kept.sum() // _MOST_ROWS) == 0
+    return np.array([closes, age, error, before, opens])[:, kept]
 
-    `errors` holds each roll's successive heading errors, and `chords` the time of one.
-    """
-    rows = [np.empty((4, 0))]
-    for index in range(0, len(errors), 1 + sum(map(len, errors)) // _MOST_ROWS):
-        size = np.abs(errors[index])
-        count, outward = np.arange(1, len(size) + 1), np.diff(size, prepend=size[:1])
-        roll = np.array([count == len(count), count * chords[index], size, outward])
-        rows.append(roll if complete[index] else roll[:, :-1])
-    table = np.concatenate(rows, axis=1)
-    ended, age, angle, outward = table[:, np.isfinite(table).all(axis=0)]
-    stopped = ended > 0
+
+def evidence(rolls: Rolls, chord: float, origins: np.ndarray) -> Evidence:
+    """Ask again and again along each roll whether it ends before we next ask."""
+    ended, age, error, before, opens = _rows(rolls, chord, origins)
+    stopped, angle = ended > 0, np.abs(error)
     if stopped.sum() < FEWEST_FOR_A_RULE:
         return Evidence(int(stopped.sum()))
-    age = np.log(age)
+    age, side = np.log(age), error * np.sign(before) * (1 - opens)
     ages = [age, *(np.maximum(age - k, 0) for k in np.quantile(age[stopped], [0.1, 0.4, 0.75]))]
-    angles = [angle, np.maximum(angle - np.median(angle[stopped]), 0), outward]
-    both = _deviance(stopped, *ages, *angles)
-    by_angle = _deviance(stopped, *ages) - both
-    if angle[stopped].mean() < angle.mean():  # stopping when on course is no threshold
-        by_angle = 0.0
-    by_age = _deviance(stopped, *angles) - both
-    either = _deviance(stopped) - both
-    ageing = bool(age[stopped].mean() > age.mean())
-    return Evidence(int(stopped.sum()), float(by_angle), float(by_age), float(either), ageing)
+    angles = [angle, np.maximum(angle - np.median(angle[stopped]), 0), angle - np.abs(before)]
+    both, by_age_alone = _deviance(stopped, *ages, *angles), _deviance(stopped, *ages)
+
+    def gain(clue: np.ndarray, deviance: float) -> float:
+        """Stopping when on course is no threshold."""
+        return float(by_age_alone - deviance) * bool(clue[stopped].mean() > clue.mean())
+
+    return Evidence(
+        stops=int(stopped.sum()),
+        angle=gain(angle, both),
+        side=gain(side, _deviance(stopped, *ages, side)),
+        age=float(_deviance(stopped, *angles) - both),
+        either=float(_deviance(stopped) - both),
+        blur=chord * rolls.stop_rate,
+        ageing=bool(age[stopped].mean() > age.mean()),
+    )

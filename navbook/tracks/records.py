@@ -2,9 +2,12 @@
 
 from collections import Counter
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 QUANTITIES = (
     "speed",
@@ -16,6 +19,8 @@ QUANTITIES = (
     "stopped_fraction",
     "best_threshold",
     "efficiency",
+    "steering",
+    "veer",
 )
 
 
@@ -100,15 +105,36 @@ class Walk:
     resolution: float
     """Rolls and pauses shorter than about this time go unnoticed."""
     bearing: float | None
+    animal: str | None = None
+    condition: str | None = None
 
 
 @dataclass(frozen=True)
 class Interval:
-    """An estimate and its 95% confidence interval."""
+    """An estimate and its 95% confidence interval; 99% for the steering and the veer."""
 
     value: float
     low: float
     high: float
+
+    @property
+    def excludes_zero(self) -> bool:
+        return self.low > 0 or self.high < 0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The D that is read from chords of each duration, and what the fitted model gives."""
+
+    chords: np.ndarray
+    turning: np.ndarray
+    """The mean square of a turn."""
+    reading: np.ndarray
+    """For a typical stretch of track, and with what a threshold hides put back."""
+    error: np.ndarray
+    fitted: np.ndarray
+    """NaN within the gait, and wherever no model fits."""
+    fitted_turning: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -126,6 +152,11 @@ class Detail:
     """The same over the first chord after it; NaN where that was not seen."""
     uncorrected_diffusivity: float | None
     """Before allowing for the ends of rolls."""
+    curve: Curve
+    gains: tuple[float, float]
+    """How well the heading error, and the age of the roll, predict a stop."""
+    stop_columns: dict[str, Any]
+    track_columns: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -148,12 +179,31 @@ class Fit:
     length_unit: str
     time_unit: str
     detail: Detail = field(repr=False, compare=False)
+    steering: Interval | None = None
+    """k, in a turning rate of -k sin(heading error) during a roll."""
+    veer: Interval | None = None
+    """A constant turning rate, positive from the x axis towards the y axis."""
     groups: "dict[str, Fit] | None" = None
     """A whole result for each condition, if the tracks were compared."""
     trend: Interval | None = None
     """The slope of ln T against ln D over the `groups`."""
     origin: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """The source and the options that were given, for the report."""
+
+    def stop_table(self) -> "pd.DataFrame":
+        """A row for each stop: its times, and the heading error in radians before and after."""
+        return self._table("stop_columns")
+
+    def track_table(self) -> "pd.DataFrame":
+        """A row for each track, with its own estimates. What the fit withholds is NaN here too."""
+        return self._table("track_columns")
+
+    def _table(self, columns: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        fits = self.groups.values() if self.groups else [self]
+        parts = [pd.DataFrame(getattr(each.detail, columns)) for each in fits]
+        return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
     def as_dict(self) -> dict[str, Any]:
         """What ``navbook fit --json`` prints."""

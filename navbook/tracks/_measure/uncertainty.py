@@ -13,41 +13,41 @@ from scipy.special import expit, logit, stdtrit
 from navbook.tracks.records import Interval, Walk
 
 Sample = np.ndarray
-FEWEST_TRACKS = 5
+FEWEST_ANIMALS, FEWEST_TRACKS = 3, 5
 _MOST_GROUPS = 40
 _BLOCKS = 20
 
 
 @dataclass(frozen=True)
 class Groups:
-    """Whole tracks if there are enough, so that differences between animals count; else blocks."""
+    """What is left out in turn: animals if there are enough; else tracks; else blocks of time."""
 
+    unit: str
     count: int
     freedom: float
-    by_track: bool
-    starts: list[np.ndarray]
-    """For each walk, the rolling time that precedes each of its rolls in the whole recording."""
+    of_walk: np.ndarray | None
     total: float
+    """The time spent rolling."""
 
     @classmethod
     def of(cls, walks: list[Walk]) -> "Groups":
-        durations = [np.array([roll.duration for roll in walk.rolls]) for walk in walks]
-        sizes = np.array([each.sum() for each in durations])
-        before = np.cumsum(sizes) - sizes
-        starts = [a + np.cumsum(b) - b for a, b in zip(before, durations, strict=True)]
-        count = min(len(walks), _MOST_GROUPS)
-        merged = np.bincount(np.arange(len(walks)) % count, sizes)
-        effective = merged.sum() ** 2 / (merged @ merged)  # fewer, if a few tracks dominate
-        if effective > FEWEST_TRACKS - 0.5:
-            return cls(count, effective - 1, True, starts, sizes.sum())
-        return cls(_BLOCKS, _BLOCKS - 1, False, starts, sizes.sum())
+        sizes = np.array([sum(roll.duration for roll in walk.rolls) for walk in walks])
+        choices = [("track", np.arange(len(walks)), FEWEST_TRACKS)]
+        if any(walk.animal is not None for walk in walks):
+            names = [repr(walk.animal or index) for index, walk in enumerate(walks)]
+            choices.insert(0, ("animal", np.unique(names, return_inverse=True)[1], FEWEST_ANIMALS))
+        for unit, members, fewest in choices:
+            merged = np.bincount(members % _MOST_GROUPS, sizes)
+            effective = merged.sum() ** 2 / (merged @ merged)  # fewer, if a few of them dominate
+            if effective > fewest - 0.5:
+                return cls(unit, len(merged), effective - 1, members % _MOST_GROUPS, sizes.sum())
+        return cls("block", _BLOCKS, _BLOCKS - 1, None, sizes.sum())
 
-    def at(self, walk: int, roll: int, age: np.ndarray | float = 0.0) -> np.ndarray:
-        """The group of each moment `age` in a roll."""
-        if self.by_track:
-            return np.full(np.shape(age), walk % self.count)
-        share = (self.starts[walk][roll] + np.asarray(age)) / self.total
-        return np.minimum((share * self.count).astype(int), self.count - 1)
+    def at(self, walk: np.ndarray, clock: np.ndarray) -> np.ndarray:
+        """The group of moments in each `walk`, after the rolling time `clock` in the recording."""
+        if self.of_walk is not None:
+            return self.of_walk[walk]
+        return np.minimum((clock / self.total * self.count).astype(int), self.count - 1)
 
     def sum(self, groups: np.ndarray, values: np.ndarray | None = None) -> Sample:
         """The sum of `values`, or their number."""
@@ -57,14 +57,17 @@ class Groups:
         """A sample from the sum within each group."""
         return sums.sum() - np.r_[0.0, sums]
 
-    def reach(self, sample: Sample, allowance: float = 0.0) -> float:
-        """Half the width of the 95% interval, with `allowance` for a systematic error."""
+    def error(self, sample: Sample) -> np.ndarray:
+        """The standard error. Further axes of `sample` are kept."""
+        return np.sqrt((self.count - 1) * sample[1:].var(axis=0))
+
+    def reach(self, sample: Sample, allowance: float = 0.0, level: float = 0.95) -> float:
+        """Half the width of the interval, with `allowance` for a systematic error."""
         changed = sample[1:][sample[1:] != sample[0]]  # the groups that had any say
         freedom = min(self.freedom, len(changed) - 1) if len(changed) else self.freedom
         if freedom < 1 or not np.isfinite(sample).all():
             return math.inf
-        error = math.sqrt((self.count - 1) * sample[1:].var())
-        return math.hypot(stdtrit(freedom, 0.975) * error, allowance)
+        return math.hypot(stdtrit(freedom, (1 + level) / 2) * self.error(sample), allowance)
 
     def interval(self, sample: Sample | None, allowance: float = 0.0) -> Interval | None:
         """The interval of a quantity of either sign. `allowance` is relative."""

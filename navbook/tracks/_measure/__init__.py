@@ -1,0 +1,68 @@
+"""Measure the rolls: how long they last, how they turn, and where they point."""
+
+from dataclasses import dataclass
+
+from navbook import BookError
+from navbook.tracks._measure import durations, headings, turning, wall, windows
+from navbook.tracks._measure.rolls import Rolls
+from navbook.tracks._stops import Cut
+from navbook.tracks.records import Interval
+
+_REAL_RESET = 0.25  # the least share of the error that a stop must remove
+
+
+@dataclass(frozen=True)
+class Measures:
+    """All that can be measured without knowing the animal's policy."""
+
+    cut: Cut
+    rolls: Rolls
+    durations: durations.Durations
+    scan: turning.Scan
+    veers_differ: bool
+    first: int
+    """The first chord of the scan that lies above the gait."""
+    lingering: float
+    """How much of the gait may linger beyond it."""
+    windows: windows.Windows
+    """At the chord over which headings are measured."""
+    ends: headings.Ends
+    removed: Interval | None
+    resets: bool | None
+    course: headings.Course
+    along_wall: float
+    """The share of the rolling that follows the outline of all the tracks."""
+
+
+def _resets(removed: Interval | None) -> bool | None:
+    """Whether stops reset the heading, judged by the share of the error that they remove."""
+    if removed is None:
+        return None
+    if removed.value > _REAL_RESET:
+        return True if removed.low > removed.value / 3 else None
+    return False if removed.high < 2 * _REAL_RESET else None
+
+
+def measure(cut: Cut, chord: float | None) -> Measures:
+    """Measure the walks of `cut`, over a `chord` that is found from them unless it is given."""
+    rolls = Rolls.of(cut.walks, cut.ramp)
+    ladder, differ = windows.scan(rolls, chord, cut.second)
+    if not ladder:
+        longest = f"--chord must be under about {rolls.duration.mean() / 4:.2g} for these tracks"
+        raise BookError(
+            f"{longest}; got {chord:g}" if chord else "the rolls are too short to measure a heading"
+        )
+    scan = turning.Scan(rolls, ladder)
+    if chord:
+        first, lingering, best = 0, turning.FADING, ladder[0]
+    else:
+        first, lingering = turning.above_the_gait(scan, cut.gait.window > 0, cut.second)
+        best = turning.fit(scan, first, 1.0, True, lingering).best
+    ends = headings.ends(rolls, best.chord)
+    removed = headings.removed_share(rolls, ends)
+    if _resets(removed) is None:
+        removed = headings.removed_share(rolls, ends, from_earlier=True) or removed
+    resets = _resets(removed)
+    course = headings.course(rolls, ends, resets, float(best.veer[0]))
+    times = durations.measure(rolls)
+    return Measures(cut, rolls, times, scan, differ, first, lingering, best, ends, removed, resets, course, wall.contact(rolls, best))
