@@ -121,7 +121,7 @@ def cut(recording: Recording, cleaned: list[Cleaned], tally: Counter[str]) -> Cu
         ]
         if rolls:
             resolution = max(gait.min_pause, 0.55 * window * motion.step)
-            facts = track.bearing, track.animal, track.condition
+            facts = track.bearing, track.animal, track.condition, window
             walks.append(Walk(track.name, rolls, speed, motion.jitter, resolution, *facts))
             tally["Tracks in whole pixels, whose rounding is treated as jitter"] += (
                 clean.on_a_lattice(track)

@@ -40,6 +40,13 @@ def steered(pull: np.ndarray, fresh: np.ndarray | float) -> np.ndarray:
     return np.where(np.abs(pull) < 1e-3, 1 - VEER * pull * (1 + fresh), share)
 
 
+def steered_turning(pull: np.ndarray) -> np.ndarray:
+    """The mean square turn in the steady state of steering, over D times the chord."""
+    x = np.maximum(pull, 1e-3)
+    lost = -np.expm1(-x)
+    return 2 * (2 * (x - lost) - lost**2) / x**3
+
+
 def straightness(bend: np.ndarray) -> np.ndarray:
     """What is left of a chord's jitter-free square when D times the chord is `bend`."""
     x = np.maximum(bend, 1e-4)
@@ -62,6 +69,12 @@ def _spectrum() -> _survivors.Spectrum:
 def attenuation(chord: float, gap: float) -> float:
     """The share of D that a threshold leaves to be read, as `chords.attenuation`."""
     return _survivors.share_seen(_spectrum(), _READING, chord, gap)
+
+
+def outlasting(share: np.ndarray) -> np.ndarray:
+    """The chance that a roll to a threshold lasts longer than this `share` of the mean."""
+    rates, occupied, areas, _ = _spectrum()
+    return np.exp(-np.outer(share / 2, rates)) @ (occupied * rates * areas)
 
 
 def net_speed(threshold: np.ndarray, pause: np.ndarray | float) -> np.ndarray:

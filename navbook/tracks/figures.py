@@ -1,17 +1,20 @@
 """Draw a fit on Matplotlib axes."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-import sympy as sp
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from derivations import first_passage, pause, symbols
 from navbook.plot import BLUE, GREEN, GREY, ORANGE
+from navbook.tracks import _gait, _theory
 from navbook.tracks._measure.durations import survival
 from navbook.tracks.records import Fit, Walk
 
-_MOST_POINTS = 3000
+_MOST_POINTS, _MOST_ROLLS = 3000, 12
 
 
 def track(axes: Axes, walk: Walk, bearing: float, most_rolls: int = 40) -> None:
@@ -31,6 +34,62 @@ def track(axes: Axes, walk: Walk, bearing: float, most_rolls: int = 40) -> None:
         line = (np.concatenate(parts) - origin) * turn
         axes.plot(line.real, line.imag, style, color=colour, linewidth=1.2, markersize=4)
     axes.set_aspect("equal", adjustable="datalim")
+
+
+def speed(axes: Axes, fit: Fit, walk: Walk, most_rolls: int = 12) -> None:
+    """The speed above the gait against the file's own clock, with the stops shaded."""
+    rolls = walk.rolls[:most_rolls]
+    until = rolls[-1].stretch.start + rolls[-1].end * rolls[-1].stretch.step + rolls[-1].pause
+    for stretch in {id(roll.stretch): roll.stretch for roll in rolls}.values():
+        for window, colour, width in ((3, "0.82", 0.5), (walk.window, BLUE, 1.3)):
+            speeds = _gait.speeds(stretch, window)
+            times = stretch.start + stretch.step * (np.arange(len(speeds)) + (window - 1) / 2)
+            shown = np.flatnonzero(times <= until)
+            shown = shown[:: 1 + len(shown) // 1000]
+            axes.plot(times[shown], speeds[shown], color=colour, linewidth=width)
+    for roll in (each for each in rolls if each.before_stop):
+        start = roll.stretch.start + roll.end * roll.stretch.step
+        axes.axvspan(start, start + roll.pause, color=ORANGE, alpha=0.25, linewidth=0)
+    time = fit.time_unit or "time"
+    axes.set_ylim(0, 2.2 * walk.speed)
+    axes.set_xlabel(f"time ({fit.time_unit})" if fit.time_unit else "time", parse_math=False)
+    axes.set_ylabel(f"speed ({fit.length_unit or 'length'}/{time})", parse_math=False)
+
+
+def _by_chord(axes: Axes, fit: Fit, label: str) -> None:
+    curve = fit.detail.curve
+    if np.isfinite(curve.fitted).any() and not np.isfinite(curve.fitted[0]):
+        edge = curve.chords[np.isfinite(curve.fitted)][0] / 1.12
+        axes.axvspan(curve.chords[0] / 1.2, edge, color="0.92", linewidth=0, label="gait")
+    axes.set(xscale="log", yscale="log", xlim=(curve.chords[0] / 1.2, curve.chords[-1] * 1.2))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(NullFormatter())
+    axes.set_xlabel(f"duration of a chord ({fit.time_unit or 'time'})", parse_math=False)
+    axes.set_ylabel(label, parse_math=False)
+    axes.legend(loc="best")
+
+
+def turning(axes: Axes, fit: Fit) -> None:
+    """The mean square turn against the duration of the chords, and the fitted curve."""
+    curve = fit.detail.curve
+    axes.plot(curve.chords, curve.turning, "o", color=BLUE, markersize=4, label="filmed")
+    if np.isfinite(curve.fitted).any():
+        axes.plot(curve.chords, curve.fitted_turning, color=ORANGE, label="fitted")
+    _by_chord(axes, fit, "mean square turn (rad²)")
+
+
+def readings(axes: Axes, fit: Fit) -> None:
+    """The D that each chord reads, free of jitter, and the fitted curve."""
+    curve = fit.detail.curve
+    shown = curve.reading > 0
+    bars = np.minimum(2 * curve.error, 0.9 * curve.reading)[shown], 2 * curve.error[shown]
+    style = {"fmt": "o", "color": BLUE, "markersize": 4, "elinewidth": 0.8}
+    axes.errorbar(curve.chords[shown], curve.reading[shown], bars, label="filmed", **style)  # type: ignore[arg-type]
+    if np.isfinite(curve.fitted).any():
+        axes.plot(curve.chords, curve.fitted, color=ORANGE, label="fitted", zorder=3)
+    _by_chord(axes, fit, f"reading of D (rad²/{fit.time_unit or 'time'})")
 
 
 def angles(axes: Axes, fit: Fit) -> None:
@@ -63,10 +122,7 @@ def roll_times(axes: Axes, fit: Fit) -> None:
     _outlasting(axes, [roll.duration for roll in rolls], [roll.before_stop for roll in rolls])
     if fit.mean_time:
         mean, share = fit.mean_time.value, np.linspace(0.02, 4, 200)
-        density = sp.lambdify((symbols.n, symbols.w), first_passage.late_term())
-        orders = np.arange(30)[:, None]
-        rates = np.log(density(orders, 0.0) / density(orders, 0.01)) / 0.01
-        tail = (density(orders, share / 2) / rates).sum(axis=0)  # the mean of w is 1/2
+        tail = _theory.outlasting(share)
         axes.plot(mean * share, tail, "--", color=ORANGE, label="threshold")
         axes.plot([0, mean, mean], [1, 1, 0], "-.", color=GREEN, linewidth=1.2, label="exact timer")
         axes.plot(mean * share, np.exp(-share), ":", color=GREY, label="chance")
@@ -91,7 +147,7 @@ def optimum(axes: Axes, fit: Fit) -> None:
     assert fit.diffusivity and fit.pause and fit.speed and fit.net_speed and fit.best_threshold
     tau, best = fit.diffusivity.value * fit.pause.value, fit.best_threshold.value
     thresholds = np.linspace(0.02, math.pi, 200)
-    speeds = fit.speed.value * pause.speed_array(thresholds, tau)
+    speeds = fit.speed.value * _theory.net_speed(thresholds, tau)
     axes.plot(np.degrees(thresholds), speeds, color=GREY, label="theory")
     top = np.interp(best, thresholds, speeds)
     axes.plot(math.degrees(best), top, "D", color=GREEN, label="best")
@@ -105,3 +161,52 @@ def optimum(axes: Axes, fit: Fit) -> None:
     unit = f"{fit.length_unit or 'length'}/{fit.time_unit or 'time'}"
     axes.set_ylabel(f"net speed ({unit})", parse_math=False)
     axes.legend(loc="lower center")
+
+
+def _figure(draw: Callable[[Axes], None], height: float = 3.1) -> Figure:
+    figure = Figure(figsize=(5, height), layout="constrained")
+    axes = figure.subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    draw(axes)
+    if legend := axes.get_legend():
+        legend.set_frame_on(False)
+    return figure
+
+
+def all_of(fit: Fit) -> list[tuple[str, Figure]]:
+    """Each figure of the whole fit that the tracks allow, after its caption."""
+    shown = (
+        (turning, True, "The turn from one chord to the next. Wobble fades as the chords grow, and diffusion rises."),
+        (
+            readings,
+            (fit.detail.curve.reading > 0).any(),
+            "The same with jitter taken out, and two standard errors. Above the gait it is level "
+            "for a heading that diffuses freely, and falls for an animal that steers.",
+        ),
+        (
+            angles,
+            len(fit.detail.stopping_angles),
+            "A threshold gives two peaks before a stop, a little inside the threshold because a "
+            "measured heading is an average. Scattered angles alone do not prove a timer.",
+        ),
+        (optimum, fit.efficiency, "What each threshold would give, at this D and pause."),
+        (roll_times, fit.mean_time, "Rolls, and what each rule predicts for their mean."),
+        (pause_times, fit.pause, "Pauses, allowing for those that the film cut short."),
+    )
+    return [(caption, _figure(partial(draw, fit=fit))) for draw, known, caption in shown if known]
+
+
+def of_track(fit: Fit, index: int) -> list[tuple[str, Figure]]:
+    """The path and the speed of one track, each after its caption."""
+    walk, bearing = fit.detail.walks[index], fit.detail.bearings[index]
+    stops = sum(roll.before_stop for roll in walk.rolls)
+    path = f"{walk.name}: bearing {math.degrees(bearing):.0f}°, stops: {stops:,}"
+    path += f" (the first {_MOST_ROLLS} rolls are drawn)" * (len(walk.rolls) > _MOST_ROLLS)
+    drawn = partial(track, walk=walk, bearing=bearing, most_rolls=_MOST_ROLLS)
+    return [
+        (path, _figure(drawn, 1.9)),
+        (
+            f"{walk.name}: the speed above the gait, with the stops shaded. Grey is over three frames.",
+            _figure(partial(speed, fit=fit, walk=walk, most_rolls=_MOST_ROLLS), 1.9),
+        ),
+    ]

@@ -107,6 +107,8 @@ class Walk:
     bearing: float | None
     animal: str | None = None
     condition: str | None = None
+    window: int = 3
+    """The frames over which the speed is measured."""
 
 
 @dataclass(frozen=True)

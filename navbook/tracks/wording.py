@@ -23,7 +23,8 @@ _RESETS = {
 
 def _figures(interval: Interval) -> tuple[str, str]:
     """The value and the interval, to the digits that its width supports."""
-    reach = max(interval.value - interval.low, 1e-4 * abs(interval.value), 1e-300)
+    below = interval.value - interval.low or interval.high - interval.value
+    reach = max(below, 1e-4 * abs(interval.value), 1e-300)
     places = max(0, 1 - math.floor(math.log10(reach)))
     style = f".{places}f" if places < 8 and abs(interval.value) < 1e8 else ".3e"
     return f"{interval.value:{style}}", f"{interval.low:{style}} to {interval.high:{style}}"
@@ -43,6 +44,8 @@ def rows(fit: Fit) -> list[tuple[str, str, str, str]]:
         ("stopped fraction", fit.stopped_fraction, ""),
         ("best threshold", fit.best_threshold, "rad"),
         ("efficiency", fit.efficiency, ""),
+        ("steering k", fit.steering, f"1/{time}"),
+        ("veer", fit.veer, f"rad/{time}"),
     ):
         if interval is None:
             found.append((name, "-", "cannot tell", ""))
@@ -57,6 +60,8 @@ def findings(fit: Fit) -> list[str]:
     tracks = len(fit.detail.walks)
     count = f"{fit.stops:,} stop{'s' * (fit.stops != 1)} in {tracks:,} track{'s' * (tracks != 1)}"
     found = [f"Found {count}.", _RESETS[fit.resets], _POLICIES[fit.policy]]
+    if fit.steering and fit.steering.excludes_zero:
+        found.append("The animal steers while it rolls.")
     if fit.efficiency and fit.best_threshold:
         best = math.degrees(fit.best_threshold.value)
         found.append(

@@ -56,7 +56,7 @@ def measure(cut: Cut, chord: float | None) -> Measures:
     if chord:
         first, lingering, best = 0, turning.FADING, ladder[0]
     else:
-        first, lingering = turning.above_the_gait(scan, cut.gait.window > 0, cut.second)
+        first, lingering = turning.above_the_gait(scan, cut.gait.min_pause, cut.second)
         best = turning.fit(scan, first, 1.0, True, lingering).best
     ends = headings.ends(rolls, best.chord)
     removed = headings.removed_share(rolls, ends)

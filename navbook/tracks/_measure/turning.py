@@ -22,6 +22,7 @@ _LONGEST_SHARE = 0.26  # of a mean roll, for a chord that needs the threshold's 
 _FASTEST = 5.0  # steering times the shortest chord; faster steering is a wobble
 _MISFIT = 0.05  # a share of the reading that is allowed beyond 3.5 standard errors
 _FEWEST_CHORDS = 3
+_SHAKEN = 0.015  # a shake that marks a brief chord as part of the gait
 _SLOWEST_SWAY = 0.85  # seconds; a fall of the reading that outlasts this chord is steering
 
 
@@ -153,18 +154,23 @@ def fit(scan: Scan, first: int, weight: float, resets: bool, kind: float) -> Tur
     if not steers:
         fitted[0] = np.nan_to_num(typical[0]) @ weights / weights.sum()
     shown = np.where(used & fits, fitted[0], np.nan)
-    curve = Curve(chords, turning, typical[0], groups.error(typical), shown, shown)
+    pull = rates[0] * steers
+    spread = shown / shape(pull) * hidden[0] * chords * _theory.steered_turning(pull * chords)
+    bounded = 6 * np.average(shake * chords**2, weights=weights) / chords**2
+    curve = Curve(chords, turning, typical[0], groups.error(typical), shown, spread + bounded)
     factor = float(rate[0] / scan.ladder[best].mean[0])
     return Turning(first, scan.ladder[best], bool(fits), rate, factor, doubt, steering, curve)
 
 
-def above_the_gait(scan: Scan, rough: bool, second: float) -> tuple[int, float]:
-    """The first chord from which some model fits, and the kind of wobble. A gait is `rough`."""
+def above_the_gait(scan: Scan, lull: float, second: float) -> tuple[int, float]:
+    """The first chord from which some model fits, and the kind of wobble. A gait has a `lull`."""
     chords, weights = scan.column("chord"), (1.0, 0.0) if scan.rolls.stops else (0.0,)
-    small = scan.column("turning") <= _WIDEST_TURNING
-    start = int(small.argmax()) if small.any() else int(scan.column("turning").argmin())
+    turning = scan.column("turning")
+    within = (chords < lull / 2) & (scan.column("shake") > _SHAKEN)
+    within |= (turning > _WIDEST_TURNING) & (chords < chords[turning.argmin()])
+    start = min(int(np.flatnonzero(within).max(initial=-1)) + 1, len(chords) - 1)
     for worst, first in product((FADING, PERIODIC), range(start, len(chords) - _FEWEST_CHORDS + 1)):
-        kind = JITTER if worst == FADING and first == start and not rough else worst
+        kind = JITTER if worst == FADING and first == start and not lull else worst
         later = int(np.searchsorted(chords, min(2 * chords[first], _SLOWEST_SWAY * second)))
         for weight in weights:
             found = fit(scan, first, weight, True, kind)
