@@ -158,12 +158,13 @@ def _thresholds(model: Round, rate: mp.mpf, price: mp.mpf, pause: mp.mpf) -> tup
         return peak + beyond, peak - before
 
     surplus, growth = (precise(f, *_ARGUMENTS) for f in _surplus(model))
-    values = rate, price, pause
-    return pair(
-        _outward(
-            lambda x: surplus(*pair(x), *values), lambda x: growth(*pair(x), *values), mp.pi - peak
-        )
+    values, room = (rate, price, pause), mp.pi - peak
+    # A small price opens the band as its cube root, or its fourth root if the turn is fast.
+    reach = [min(4 * mp.root(price + pause, power), room) for power in (3, 4)]
+    beyond = _outward(
+        lambda x: surplus(*pair(x), *values), lambda x: growth(*pair(x), *values), *reach, room
     )
+    return pair(beyond)
 
 
 @guarded

@@ -3,9 +3,11 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from numba import njit
 
 import sim
 from derivations import sphere
+from sim.models.sphere import _kick_size, _tumble
 
 
 def agrees(estimate, exact, max_stderr):
@@ -73,6 +75,16 @@ def test_the_simulator_is_unbiased(theta_a):
     run, speed = sim.simulate(walker, 4e7 * walker.default_dt(), seed=1), sphere.speed(theta_a, 0)
     assert agrees(run.speed, speed, 3e-3 * (1 - speed))
     assert agrees(run.mean_time, time, 5e-3 * time)
+
+
+def test_one_step_errs_at_third_order():
+    """So a walk errs at second order. The mean cosine of the arc should be exp(-2 dt)."""
+    step = njit(lambda dt, radius: _tumble(1.0, 0.0, 0.0, _kick_size(dt) * radius, 0.0)[0])
+    nodes, weights = np.polynomial.laguerre.laggauss(20)  # half the squared radius is exponential
+    errors = [
+        weights @ [step(dt, np.sqrt(2 * x)) for x in nodes] - np.exp(-2 * dt) for dt in (0.01, 0.02)
+    ]
+    assert np.log2(errors[1] / errors[0]) == pytest.approx(3, abs=0.2)
 
 
 def test_rolls_and_headings():
