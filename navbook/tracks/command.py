@@ -3,20 +3,26 @@
 import argparse
 import glob
 import json
+import shlex
 import sys
 from dataclasses import fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from navbook import BookError, tracks
-from navbook.tracks.options import TIME_UNITS, Options
+from navbook.tracks import _outputs
+from navbook.tracks.options import OF_ANALYSIS, TIME_UNITS, Options
+
+if TYPE_CHECKING:
+    from navbook.tracks.records import Fit
+
+_OUTPUTS = ("out", "stops", "per_track")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Give `parser` the arguments of the command."""
     add = parser.add_argument
-    add(
-        "files", metavar="FILE", nargs="*", help="a table, DeepLabCut, TrackMate or EthoVision text"
-    )
+    add("files", metavar="FILE", nargs="*", help="a text table or a workbook, from any tracker")
     add(
         "--example",
         nargs="?",
@@ -24,27 +30,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=["simulated", "flies"],
         help="fit a simulated beetle (the default) or three real flies",
     )
-    add("--out", metavar="REPORT.html", type=Path, help="also write a report, as one offline file")
-    add("--json", action="store_true", help="print one JSON object in place of the table")
     add(
         "--by",
         metavar="COLUMN",
-        help="fit each condition, named by a column, or by file, prefix, folder or sheet",
+        help="compare conditions, named by a column, or by file, prefix, folder or sheet",
     )
+    add = parser.add_argument_group("what to give back").add_argument
+    add("--json", action="store_true", help="print one JSON object in place of the table")
+    add("--out", metavar="REPORT.html", type=Path, help="write a report, as one offline file")
+    add("--stops", metavar="FILE.csv", type=Path, help="write a row for each stop")
+    add("--per-track", metavar="FILE.csv", type=Path, help="write a row for each track")
     add = parser.add_argument_group("what is otherwise found from the tracks").add_argument
     add("--min-pause", metavar="T", type=float, help="the shortest stop, in the result's unit")
     add("--chord", metavar="T", type=float, help="the time over which a heading is measured")
     add = parser.add_argument_group("what a file may not say").add_argument
-    add("--columns", metavar="t,x,y[,id]", help="the columns, by name or by position from 1")
-    add("--fps", type=float, help="frames a second, where the time is a frame number")
+    add(
+        "--columns",
+        metavar="t,x,y[,id]",
+        help="the columns, by name or by position from 1; t may be 'row', and ids may be several",
+    )
+    add("--fps", type=float, help="frames a second, where the time is a frame number or a row")
     add("--time-unit", choices=TIME_UNITS, help="the unit of the time column")
     add("--scale", type=float, help="the length of one unit of the file, such as a pixel")
     add("--length-unit", metavar="NAME", help="the name of the unit of length, after scaling")
-    add("--bodypart", metavar="NAME", help="the DeepLabCut body part to follow")
+    add("--bodypart", metavar="NAME", help="the body part, point or camera to follow")
     add(
         "--likelihood",
         type=float,
-        help=f"DeepLabCut points below this are lost (default: {Options.likelihood})",
+        help=f"DeepLabCut and SLEAP points below this are lost (default: {Options.likelihood})",
     )
     add(
         "--bearing",
@@ -60,13 +73,36 @@ def _expanded(names: list[str]) -> list[str]:
     return [f for n in names for f in ([n] if Path(n).exists() else sorted(glob.glob(n)) or [n])]
 
 
-def _check_destination(out: Path, files: list[str]) -> None:
-    if out.exists() and any(Path(name).exists() and out.samefile(name) for name in files):
-        raise BookError(f"--out {out} is one of the files to be read")
-    if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
-        raise BookError(f"--out must name a file that ends in .html; got {out}")
-    if not out.parent.is_dir():
-        raise BookError(f"--out {out}: there is no folder {out.parent}")
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _as_typed(arguments: argparse.Namespace) -> str:
+    """A command that would do the same again."""
+    words = ["navbook", "fit", *(f"./{n}" if n.startswith("-") else n for n in arguments.files)]
+    for name in ("example", *(each.name for each in fields(Options)), *_OUTPUTS):
+        if (value := getattr(arguments, name)) is not None:
+            text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+            words += [f"{_flag(name)}={text}"] if text.startswith("-") else [_flag(name), text]
+    return shlex.join(words + ["--json"] * arguments.json)
+
+
+def _contents(name: str, result: "Fit", arguments: argparse.Namespace) -> str:
+    if name == "out":
+        from navbook.tracks import report
+
+        return report.html(result, _as_typed(arguments))
+    return _outputs.csv(result.stop_table() if name == "stops" else result.track_table())
+
+
+def _for_terminal(result: "Fit") -> str:
+    from navbook.tracks import _side_by_side, wording
+
+    text = wording.table(result)
+    if result.groups:
+        text = f"All conditions together\n{text}\n\n{_side_by_side.text(result)}"
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "replace").decode(encoding)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -75,23 +111,20 @@ def run(arguments: argparse.Namespace) -> int:
     options = {name: value for name, value in given.items() if value is not None}
     Options(**options)
     files = _expanded(arguments.files)
-    if arguments.example and (files or options):
+    if arguments.example and (files or options.keys() - set(OF_ANALYSIS)):
         raise BookError("--example takes no files, and no flags that describe them")
     if not arguments.example and not files:
         raise BookError("name the files of tracks to fit, or try: navbook fit --example")
-    if arguments.out:
-        _check_destination(arguments.out, files)
+    paths = {name: path for name in _OUTPUTS if (path := getattr(arguments, name))}
+    _outputs.check({_flag(name): path for name, path in paths.items()}, files)
     source = tracks.example(arguments.example) if arguments.example else files
     result = tracks.fit(source, progress=True, **options)
-    if arguments.out:
-        tracks.write_report(result, arguments.out)
     if arguments.json:
-        print(json.dumps(result.as_dict(), indent=2, allow_nan=False))
+        shown = json.dumps(result.as_dict(), indent=2, allow_nan=False)
     else:
-        from navbook.tracks.wording import table
-
-        encoding = sys.stdout.encoding or "utf-8"
-        print(table(result).encode(encoding, "replace").decode(encoding))
-    if arguments.out:
-        print(f"Wrote {arguments.out}", file=sys.stderr if arguments.json else sys.stdout)
+        shown = _for_terminal(result)
+    _outputs.write({path: _contents(name, result, arguments) for name, path in paths.items()})
+    print(shown)
+    for path in paths.values():
+        print(f"Wrote {path}", file=sys.stderr if arguments.json else sys.stdout)
     return 0

@@ -25,7 +25,7 @@ def simulated() -> Recording:
     note = (
         f"This film is simulated, with a speed of {animal.speed:g} cm/s, D = "
         f"{animal.diffusivity:g} rad²/s, a threshold of {animal.threshold:g} rad and pauses of "
-        f"{animal.pause:g} s. No real beetle has been fitted."
+        f"{animal.pause:g} s."
     )
     return replace(recording, notes=[note, *recording.notes])
 
@@ -67,4 +67,5 @@ def load(name: str) -> Recording:
     """The example called `name`."""
     if name not in ("simulated", "flies"):
         raise BookError(f"the example must be 'simulated' or 'flies'; got {name!r}")
-    return flies() if name == "flies" else simulated()
+    recording = flies() if name == "flies" else simulated()
+    return replace(recording, origin={"source": f"the example {name!r}"})

@@ -2,33 +2,34 @@
 
 import base64
 import io
-import os
 import warnings
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterable
 from html import escape
-from pathlib import Path
+from importlib.metadata import version
+from typing import Any
 
-import numpy as np
-from matplotlib.axes import Axes
+import matplotlib as mpl
+import pandas as pd
 from matplotlib.figure import Figure
 
-from navbook import BookError
-from navbook.tracks import figures, wording
-from navbook.tracks.records import Fit
+from navbook.tracks import _conditions, _side_by_side, _trend, figures, wording
+from navbook.tracks.records import QUANTITIES, Fit
 
-_MOST_TRACKS, _MOST_ROLLS = 12, 40
-_MEANINGS = (
-    "while the animal moves",
-    "the heading's variance grows by 2D in each unit of time",
-    "the heading error at which it stops",
-    "the mean length of a stop",
-    "the mean time from setting off to stopping",
-    "progress along the bearing, pauses included",
-    "the share of time spent in stops",
-    "the fastest one for this D and pause",
-    "the net speed, over that of the best threshold",
-)
+_MOST_ROWS = 500
+_MOST_DRAWN = 8  # conditions that get figures of their own
+_MEANINGS = {
+    "speed": "while the animal moves",
+    "diffusivity": "the heading's variance grows by 2D in each unit of time",
+    "threshold": "the heading error at which it stops",
+    "pause": "the mean length of a stop",
+    "mean_time": "the mean time from setting off to stopping",
+    "net_speed": "progress along the bearing, pauses included",
+    "stopped_fraction": "the share of time spent in stops",
+    "best_threshold": "the fastest one for this D and pause",
+    "efficiency": "the net speed, over that of the best threshold",
+    "steering": "how fast it turns back to its bearing while rolling",
+    "veer": "a steady turn, positive from the x axis towards the y axis",
+}
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 62rem;
        margin: 0 auto; padding: 1rem 1.2rem 3rem; overflow-wrap: break-word }
@@ -37,76 +38,134 @@ h1 { margin-bottom: .3rem } h2 { margin: 1.8rem 0 .5rem; font-size: 1.2rem }
 .warning { border-left: 4px solid #d55e00; background: #fdf1e8; padding: .5rem .8rem }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .25rem .8rem .25rem 0; border-bottom: 1px solid #ddd }
-tbody th { font-weight: 500 } figcaption, .meaning, footer { color: #555; font-size: .9rem }
-.grid { display: grid; gap: 1rem 2rem;
+tbody th { font-weight: 500 } figcaption, .meaning, footer, small { color: #555; font-size: .9rem }
+small { white-space: nowrap } .scroll { overflow: auto }
+.long { max-height: 28rem; font-size: .9rem } .long td { white-space: nowrap }
+.long thead th { position: sticky; top: 0; background: #fff }
+.grid { display: grid; gap: 1rem 2rem; margin-top: 1rem;
         grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)) }
 figure { margin: 0; min-width: 0 } img { width: 100% } footer { margin-top: 2rem }
+.wide { grid-column: 1 / -1 } .trend { max-width: 42rem; margin: 1rem auto }
+details { border-top: 1px solid #ddd; padding: .5rem 0 } summary { cursor: pointer }
+pre { white-space: pre-wrap; background: #f4f4f4; padding: .6rem; max-height: 12rem;
+      overflow: auto }
 @media (max-width: 40rem) { .meaning { display: none } }
+@media print { .long, pre { max-height: none } }
 """
 
 
-def _figure(draw: Callable[[Axes], None], caption: str, height: float = 3.1) -> str:
-    figure = Figure(figsize=(5, height), layout="constrained")
-    axes = figure.subplots()
-    axes.spines[["top", "right"]].set_visible(False)
-    draw(axes)
-    if legend := axes.get_legend():
-        legend.set_frame_on(False)
+def _figure(caption: str, figure: Figure, style: str = "") -> str:
+    # As an image, an SVG can be saved from the page, and can neither run nor fetch anything.
     image = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a unit in a script that the font lacks
-        figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
-    source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
-    text = escape(caption)
-    return f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>'
-
-
-def _distributions(fit: Fit) -> list[str]:
-    shown = (
-        (
-            figures.angles,
-            len(fit.detail.stopping_angles),
-            "A threshold gives two peaks before a stop, a little inside the threshold because a "
-            "measured heading is an average. Scattered angles alone do not prove a timer.",
-        ),
-        (
-            figures.optimum,
-            fit.best_threshold,
-            "What each threshold would give, at this D and pause.",
-        ),
-        (figures.roll_times, fit.mean_time, "Rolls, and what each rule predicts for their mean."),
-        (figures.pause_times, fit.pause, "Pauses, allowing for those that the film cut short."),
+    with warnings.catch_warnings(), mpl.rc_context({"svg.hashsalt": "navbook"}):
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+    text, style = escape(caption), style or "wide" * bool(figure.get_figwidth() > 8)
+    return (
+        f'<figure class="{style}"><img src="{source}" alt="{text}">'
+        f"<figcaption>{text}</figcaption></figure>"
     )
-    return [_figure(partial(draw, fit=fit), caption) for draw, known, caption in shown if known]
+
+
+def _figures(fit: Fit) -> str:
+    return f'<div class="grid">{"".join(_figure(*each) for each in figures.all_of(fit))}</div>'
+
+
+def _each(tag: str, texts: Iterable[str], attributes: str = "") -> str:
+    return "".join(f"<{tag}{attributes}>{escape(text)}</{tag}>" for text in texts)
+
+
+def _table(head: str, rows: Iterable[tuple[str, str]], style: str = "") -> str:
+    """A table from the markup of its `head`, and each row's name and markup."""
+    body = "".join(f'<tr><th scope="row">{escape(name)}</th>{rest}</tr>' for name, rest in rows)
+    return (
+        f'<div class="scroll {style}" tabindex="0"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def _estimates(fit: Fit) -> str:
+    """The findings, the warnings and the table."""
+    meaning = ' class="meaning"'
+    rows = (
+        (name, _each("td", [f"{value} {unit}", span]) + _each("td", [_MEANINGS[key]], meaning))
+        for key, (name, value, span, unit) in zip(QUANTITIES, wording.rows(fit), strict=True)
+    )
+    head = _each("th", ["Quantity", "Estimate", "95% interval"]) + _each("th", ["Meaning"], meaning)
+    return (
+        _each("p", [" ".join(wording.findings(fit))], ' class="findings"')
+        + _each("p", wording.split_notes(fit)[0], ' class="warning"')
+        + _table(head, rows)
+    )
+
+
+def _notes(fit: Fit) -> str:
+    return f"<ul>{_each('li', wording.split_notes(fit)[1])}</ul>"
+
+
+def _comparison(fit: Fit, groups: dict[str, Fit]) -> str:
+    rows = (
+        (name, "".join(f"<td>{value} <small>{escape(span)}</small></td>" for value, span in cells))
+        for name, cells in _side_by_side.rows(groups)
+    )
+    parts = [
+        _each("p", [_conditions.conclusion(groups, fit.trend)], ' class="findings"'),
+        _each("p", _side_by_side.warnings(groups), ' class="warning"'),
+        _table(_each("th", ["With 95% intervals", *groups]), rows),
+    ]
+    if len(_trend.points(groups)) > 1:
+        caption = (
+            "Each condition's mean roll against its D, with 95% intervals. The lines pass through "
+            "the middle of the points, so only their slopes are predictions. The band is the "
+            "interval of the fitted slope."
+        )
+        parts.append(_figure(caption, _side_by_side.figure(fit), "trend"))
+    parts.append("<h2>Each condition</h2>")
+    for name, own in groups.items():
+        drawn = _figures(own) if len(groups) <= _MOST_DRAWN else ""
+        parts.append(
+            f"<details><summary>{escape(name)}</summary>"
+            f"{_estimates(own)}{drawn}{_notes(own)}</details>"
+        )
+    return "".join(parts) + "<h2>All conditions together</h2>"
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return "-"
+    if isinstance(value, float):
+        return f"{value:.3g}" if abs(value) < 100 else f"{value:.0f}"
+    return str(value)
 
 
 def _tracks(fit: Fit) -> str:
-    walks, drawn = fit.detail.walks, []
-    for index in np.unique(np.linspace(0, len(walks) - 1, _MOST_TRACKS).round().astype(int)):
-        walk, bearing = walks[index], fit.detail.bearings[index]
-        caption = f"{walk.name}: bearing {np.degrees(bearing):.0f}°, stops: "
-        caption += f"{sum(roll.before_stop for roll in walk.rolls):,}"
-        caption += f" (the first {_MOST_ROLLS} rolls are drawn)" * (len(walk.rolls) > _MOST_ROLLS)
-        draw = partial(figures.track, walk=walk, bearing=bearing, most_rolls=_MOST_ROLLS)
-        drawn.append(_figure(draw, caption, 1.7))
-    unit = f" Lengths are in {escape(fit.length_unit)}." if fit.length_unit else ""
+    table = fit.track_table().dropna(axis=1, how="all")
+    shown = table.drop(columns=[c for c in table if c.endswith(("_low", "_high"))])[:_MOST_ROWS]
+    rows = ((str(row[0]), _each("td", map(_cell, row[1:]))) for row in shown.to_numpy(object))
+    which = f"The first {len(shown)} of {len(table):,}. " * (len(shown) < len(table))
     return (
-        f"<p>{len(drawn)} of {len(walks):,}, each turned so that its bearing points to the right. "
-        f"Dots are the detected stops, and grey is any creeping during them. "
-        f"Check them against your film.{unit}</p>"
-        f'<div class="grid">{"".join(drawn)}</div>'
+        f"<p>{which}Each track's own estimates, in the units above. <code>--per-track</code> "
+        "writes them as CSV, and <code>--stops</code> writes the time of every stop, to check "
+        "against the film.</p>"
+        f"{_table(_each('th', (c.replace('_', ' ') for c in shown)), rows, 'long')}"
     )
 
 
-def html(fit: Fit) -> str:
-    """The whole page."""
-    cautions, notes = wording.split_notes(fit)
-    rows = "".join(
-        f'<tr><th scope="row">{name}</th><td>{value} {escape(unit)}</td><td>{span}</td>'
-        f'<td class="meaning">{meaning}</td></tr>'
-        for (name, value, span, unit), meaning in zip(wording.rows(fit), _MEANINGS, strict=True)
+def _making(fit: Fit, command: str | None) -> str:
+    options = dict(fit.origin)
+    source = options.pop("source", "tracks given in Python")
+    chosen = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    how = f"<pre>{escape(command)}</pre>" if command else "<p>From Python.</p>"
+    return (
+        f"{how}<p>Version: navbook {version('navbook')}.<br>"
+        f"Options: {escape(chosen + ', and otherwise ' if chosen else '')}the defaults.<br>"
+        f"Read: {escape(source)}.</p>"
     )
-    plots = "".join(_distributions(fit))
+
+
+def html(fit: Fit, command: str | None = None) -> str:
+    """The whole page. `command` is the one that asked for it, if any did."""
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -114,29 +173,14 @@ def html(fit: Fit) -> str:
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>When does this animal reorient?</title><style>{_STYLE}</style></head><body>
 <h1>When does this animal reorient?</h1>
-<p class="findings">{escape(" ".join(wording.findings(fit)))}</p>
-{"".join(f'<p class="warning">{escape(each)}</p>' for each in cautions)}
-<table><thead><tr><th>Quantity</th><th>Estimate</th><th>95% interval</th>
-<th class="meaning">Meaning</th></tr></thead><tbody>{rows}</tbody></table>
-{f'<h2>Stops, rolls and pauses</h2><div class="grid">{plots}</div>' if plots else ""}
+{_comparison(fit, fit.groups) if fit.groups else ""}
+{_estimates(fit)}
+{"" if fit.groups and len(fit.groups) <= _MOST_DRAWN else f"<h2>The evidence</h2>{_figures(fit)}"}
 <h2>Tracks</h2>{_tracks(fit)}
-<h2>What was assumed or left out</h2>
-<ul>{"".join(f"<li>{escape(each)}</li>" for each in notes)}</ul>
+<h2>What was assumed or left out</h2>{_notes(fit)}
+<h2>How this was made</h2>{_making(fit, command)}
 <footer>Made by <code>navbook fit</code>. The model is Mori and Mahadevan's (arXiv:2311.18813): a
-steady speed, a heading that diffuses, and stops that reset it. The method has been tested on
-simulated films, and has not been validated on real beetles.</footer>
+heading that diffuses, and stops that reset it. The figures are SVG images, which a browser can
+save for a paper.</footer>
 </body></html>
 """
-
-
-def write(fit: Fit, path: str | os.PathLike[str]) -> None:
-    """Write the page to `path`, all at once or not at all."""
-    page, target = html(fit), Path(path).resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-    try:
-        draft.write_text(page, encoding="utf-8", errors="replace")
-        draft.replace(target)
-    except OSError as error:
-        raise BookError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)

@@ -6,6 +6,10 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
+
+from sim.films import Animal, film
+
 ROOT = Path(__file__).parents[2]
 SHIPPED = ("derivations", "navbook", "sim", "book", "_config.yml", "_toc.yml")
 
@@ -54,4 +58,12 @@ def test_an_installed_wheel_builds_the_book(tmp_path):
     assert json.loads(run(navbook, "fit", "--example", "flies", "--json"))["stops"] > 50
     assert "threshold" in run(navbook, "fit", "--example", "--out", "le rapport.html")
     assert (home / "le rapport.html").is_file()
+    with pd.ExcelWriter(home / "les pistes.xlsx") as book:
+        for seed, (sheet, rate) in enumerate({"lisse": 0.03, "rugueux": 0.12}.items()):
+            shot = film(Animal(diffusivity=rate), tracks=8, fps=10, seed=seed)
+            pd.DataFrame(shot.table).to_excel(book, sheet_name=sheet, index=False)
+    outputs = ["--out", "le rapport.html", "--stops", "arrêts.csv", "--per-track", "pistes.csv"]
+    found = json.loads(run(navbook, "fit", "les pistes.xlsx", "--by", "sheet", "--json", *outputs))
+    assert found["trend"]["high"] < -0.5
+    assert len(pd.read_csv(home / "pistes.csv")) == 16 < len(pd.read_csv(home / "arrêts.csv"))
     assert installed_files() == before

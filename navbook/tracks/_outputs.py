@@ -1,0 +1,95 @@
+"""Write results to files: never over a user's tracks, and all of them or none."""
+
+import os
+import shutil
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from navbook import BookError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_HTML = (".html", ".htm")
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def csv(table: "pd.DataFrame") -> str:
+    """`table` as CSV. Names stay text in a spreadsheet, and numbers stay numbers."""
+    table = table.rename(columns=_as_text)
+    for column in table.select_dtypes(exclude=["number", "bool"]):
+        table[column] = table[column].map(_as_text)
+    # With these line ends, a name that holds either character of them is quoted.
+    return str(table.to_csv(index=False, lineterminator="\r\n", float_format="%.15g"))
+
+
+def _same(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return str(first.resolve()).casefold() == str(second.resolve()).casefold()  # as some disks do
+
+
+def spare_tracks(path: Path, name: str) -> None:
+    """Refuse a destination that holds tracks, as ``--stops *.csv`` would make the first file."""
+    if path.suffix.lower() not in _HTML and path.is_file():
+        from navbook.tracks.reading.files import holds_tracks
+
+        if holds_tracks(path):
+            raise BookError(f"{name} holds tracks, and will not be overwritten")
+
+
+def check(destinations: Mapping[str, Path], inputs: Iterable[str]) -> None:
+    """Refuse, before any work, the `destinations` of flags that cannot or must not be written."""
+    taken = {Path(name): "one of the files to be read" for name in inputs}
+    for flag, path in destinations.items():
+        suffixes = _HTML if flag == "--out" else (".csv",)
+        for other, role in taken.items():
+            if _same(path, other):
+                raise BookError(f"{flag} {path} is {role}")
+        if (path.exists() and not path.is_file()) or path.suffix.lower() not in suffixes:
+            raise BookError(f"{flag} must name a file that ends in {suffixes[0]}; got {path}")
+        if not path.parent.is_dir():
+            raise BookError(f"{flag} {path}: there is no folder {path.parent}")
+        spare_tracks(path, f"{flag} {path}")
+        taken[path] = f"also the file for {flag}"
+
+
+def write(contents: Mapping[Path, str]) -> None:
+    """Write every file or, if one fails, leave each as it was."""
+
+    def beside(path: Path, kind: str) -> Path:
+        return path.resolve().with_name(
+            f".navbook-{os.getpid()}-{list(contents).index(path)}.{kind}"
+        )
+
+    replaced: list[Path] = []
+    try:
+        for path, text in contents.items():
+            beside(path, "new").write_text(text, encoding="utf-8", errors="replace", newline="")
+            if path.exists():
+                shutil.copy2(path, beside(path, "old"))
+                shutil.copymode(path, beside(path, "new"))
+        for path in contents:  # this can still fail, as when Excel has the file open
+            beside(path, "new").replace(path.resolve())
+            replaced.append(path)
+    except BaseException as error:
+        for each in replaced:
+            if beside(each, "old").exists():
+                beside(each, "old").replace(each.resolve())
+            else:
+                each.resolve().unlink()
+        if isinstance(error, OSError):
+            raise BookError(f"cannot write {path}: {error.strerror}") from None
+        raise
+    finally:
+        for each in contents:
+            for kind in ("new", "old"):
+                with suppress(OSError):
+                    beside(each, kind).unlink()
