@@ -56,7 +56,8 @@
     for (const cell of rows.flatMap((row) => [...row.cells])) {
       cell.classList.toggle("sentence", longest[cell.cellIndex] > MOST_WORDS_IN_A_COLUMN);
       cell.classList.toggle("blank", !words(cell));
-      if (cell.cellIndex === 0 || (cell.cellIndex === 1 && main === 1)) continue; // these explain themselves
+      if (cell.cellIndex === 0 || (cell.cellIndex === 1 && main === 1)) continue; // headed once, at the top
+      headings[cell.cellIndex].classList.add("blank");
       const label = Object.assign(document.createElement("span"), { className: "heading" });
       label.append(...(headings[cell.cellIndex].firstElementChild?.cloneNode(true).childNodes ?? []));
       cell.prepend(label);
