@@ -11,7 +11,8 @@ from navbook.tracks.records import Fit
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_WIDTH = 100  # characters; further conditions go in another block
+LEVELS = "Intervals are 95%, and 99% for the steering and the veer."
+_WIDTH = 110  # characters; further conditions go in another block
 _LONGEST_NAME = 30
 _MOST_LABELLED = 12
 
@@ -60,6 +61,7 @@ def text(fit: Fit) -> str:
         shown = [0, *range(len(widths))[first : first + abreast]]
         lines += ["".join(row[i].ljust(widths[i]) for i in shown).rstrip() for row in table]
         lines.append("")
+    lines.append(LEVELS)
     lines += textwrap.wrap(_conditions.conclusion(groups, fit.trend), 88)
     for each in warnings(groups):
         lines += textwrap.wrap(each, 88, initial_indent="- ", subsequent_indent="  ")

@@ -4,11 +4,13 @@ import base64
 import io
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 from importlib.metadata import version
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -16,6 +18,7 @@ from navbook.tracks import _conditions, _side_by_side, _trend, figures, wording
 from navbook.tracks.records import QUANTITIES, Fit
 
 _MOST_ROWS = 500
+_MOST_TRACKS = 12  # that are drawn
 _MOST_DRAWN = 8  # conditions that get figures of their own
 _MEANINGS = {
     "speed": "while the animal moves",
@@ -38,7 +41,8 @@ h1 { margin-bottom: .3rem } h2 { margin: 1.8rem 0 .5rem; font-size: 1.2rem }
 .warning { border-left: 4px solid #d55e00; background: #fdf1e8; padding: .5rem .8rem }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .25rem .8rem .25rem 0; border-bottom: 1px solid #ddd }
-tbody th { font-weight: 500 } figcaption, .meaning, footer, small { color: #555; font-size: .9rem }
+tbody th { font-weight: 500 }
+figcaption, .meaning, .levels, footer, small { color: #555; font-size: .9rem }
 small { white-space: nowrap } .scroll { overflow: auto }
 .long { max-height: 28rem; font-size: .9rem } .long td { white-space: nowrap }
 .long thead th { position: sticky; top: 0; background: #fff }
@@ -68,8 +72,8 @@ def _figure(caption: str, figure: Figure, style: str = "") -> str:
     )
 
 
-def _figures(fit: Fit) -> str:
-    return f'<div class="grid">{"".join(_figure(*each) for each in figures.all_of(fit))}</div>'
+def _grid(drawn: Iterable[tuple[str, Figure]]) -> str:
+    return f'<div class="grid">{"".join(_figure(*each) for each in drawn)}</div>'
 
 
 def _each(tag: str, texts: Iterable[str], attributes: str = "") -> str:
@@ -92,11 +96,12 @@ def _estimates(fit: Fit) -> str:
         (name, _each("td", [f"{value} {unit}", span]) + _each("td", [_MEANINGS[key]], meaning))
         for key, (name, value, span, unit) in zip(QUANTITIES, wording.rows(fit), strict=True)
     )
-    head = _each("th", ["Quantity", "Estimate", "95% interval"]) + _each("th", ["Meaning"], meaning)
+    head = _each("th", ["Quantity", "Estimate", "Interval"]) + _each("th", ["Meaning"], meaning)
     return (
         _each("p", [" ".join(wording.findings(fit))], ' class="findings"')
         + _each("p", wording.split_notes(fit)[0], ' class="warning"')
         + _table(head, rows)
+        + _each("p", [_side_by_side.LEVELS], ' class="levels"')
     )
 
 
@@ -112,7 +117,8 @@ def _comparison(fit: Fit, groups: dict[str, Fit]) -> str:
     parts = [
         _each("p", [_conditions.conclusion(groups, fit.trend)], ' class="findings"'),
         _each("p", _side_by_side.warnings(groups), ' class="warning"'),
-        _table(_each("th", ["With 95% intervals", *groups]), rows),
+        _table(_each("th", ["Condition", *groups]), rows),
+        _each("p", [_side_by_side.LEVELS], ' class="levels"'),
     ]
     if len(_trend.points(groups)) > 1:
         caption = (
@@ -123,7 +129,7 @@ def _comparison(fit: Fit, groups: dict[str, Fit]) -> str:
         parts.append(_figure(caption, _side_by_side.figure(fit), "trend"))
     parts.append("<h2>Each condition</h2>")
     for name, own in groups.items():
-        drawn = _figures(own) if len(groups) <= _MOST_DRAWN else ""
+        drawn = _grid(figures.all_of(own)) if len(groups) <= _MOST_DRAWN else ""
         parts.append(
             f"<details><summary>{escape(name)}</summary>"
             f"{_estimates(own)}{drawn}{_notes(own)}</details>"
@@ -152,6 +158,28 @@ def _tracks(fit: Fit) -> str:
     )
 
 
+def _spread(items: list[Any], most: int) -> list[Any]:
+    return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items)), dtype=int)]
+
+
+def _drawn_tracks(fit: Fit) -> str:
+    """Mostly tracks with stops, and a few without, in which a missed stop would show."""
+    stopping: list[tuple[Fit, int]] = []
+    others: list[tuple[Fit, int]] = []
+    for own in fit.groups.values() if fit.groups else [fit]:
+        for index, walk in enumerate(own.detail.walks):
+            stops = any(roll.before_stop for roll in walk.rolls)
+            (stopping if stops else others).append((own, index))
+    chosen = _spread(stopping, _MOST_TRACKS - min(len(others), _MOST_TRACKS // 4))
+    chosen += _spread(others, _MOST_TRACKS - len(chosen))
+    unit = f" Lengths are in {escape(fit.length_unit)}." if fit.length_unit else ""
+    return (
+        f"<p>Below are {len(chosen)} of {len(stopping) + len(others):,}, each turned so that its "
+        f"bearing points to the right. Dots are the stops that were found.{unit}</p>"
+        + _grid(drawn for each in chosen for drawn in figures.of_track(*each))
+    )
+
+
 def _making(fit: Fit, command: str | None) -> str:
     options = dict(fit.origin)
     source = options.pop("source", "tracks given in Python")
@@ -166,6 +194,10 @@ def _making(fit: Fit, command: str | None) -> str:
 
 def html(fit: Fit, command: str | None = None) -> str:
     """The whole page. `command` is the one that asked for it, if any did."""
+    drawn_apart = fit.groups and len(fit.groups) <= _MOST_DRAWN
+    if fit.groups:  # the page opens with it
+        said = _conditions.conclusion(fit.groups, fit.trend)
+        fit = replace(fit, notes=[note for note in fit.notes if note != said])
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -175,12 +207,13 @@ def html(fit: Fit, command: str | None = None) -> str:
 <h1>When does this animal reorient?</h1>
 {_comparison(fit, fit.groups) if fit.groups else ""}
 {_estimates(fit)}
-{"" if fit.groups and len(fit.groups) <= _MOST_DRAWN else f"<h2>The evidence</h2>{_figures(fit)}"}
-<h2>Tracks</h2>{_tracks(fit)}
+{"" if drawn_apart else f"<h2>The evidence</h2>{_grid(figures.all_of(fit))}"}
+<h2>Tracks</h2>{_tracks(fit)}{_drawn_tracks(fit)}
 <h2>What was assumed or left out</h2>{_notes(fit)}
 <h2>How this was made</h2>{_making(fit, command)}
 <footer>Made by <code>navbook fit</code>. The model is Mori and Mahadevan's (arXiv:2311.18813): a
-heading that diffuses, and stops that reset it. The figures are SVG images, which a browser can
-save for a paper.</footer>
+heading that diffuses, and stops that reset it. The method has been tested on simulated films, and
+on real dung beetles, whose stops it finds. It has not yet shown that a real animal uses a
+threshold. The figures are SVG images, which a browser can save for a paper.</footer>
 </body></html>
 """
