@@ -93,6 +93,7 @@ def test_versions_the_runner_the_place_and_the_code_count(book, tmp_path, monkey
     for change in (
         (tmp_path / "library-2.0.dist-info").mkdir,
         lambda: write(runner, "b"),
+        lambda: monkeypatch.setattr(cache.platform, "node", lambda: "another machine"),
         lambda: write_chapter(book, "print(2)"),
         lambda: edit_keeping_the_date(
             book / "book/tiny.ipynb", '"metadata": {}', '"metadata": {"tags": ["skip-execution"]}'
@@ -101,6 +102,9 @@ def test_versions_the_runner_the_place_and_the_code_count(book, tmp_path, monkey
         keep_a_result(book)
         change()
         assert not is_kept(book)
+    shutil.rmtree(book / "book/_static")  # leave no data, whose paths would show a move
+    (book / "book/helper.py").unlink()
+    (book / "book/ruff.toml").unlink()
     keep_a_result(book)
     assert not is_kept(book, reuse=False)
     assert not is_kept(book.rename(tmp_path / "elsewhere"))
@@ -123,7 +127,8 @@ def test_all_that_python_reads_counts_wherever_it_is(book, tmp_path, monkeypatch
     code = f"""import helper, os, pathlib, shutil, sqlite3, tempfile
 far = pathlib.Path({str(far)!r})
 with tempfile.TemporaryDirectory() as scratch:
-    shutil.copy2(far, scratch, follow_symlinks=False)
+    shutil.copy2(far, scratch)
+assert os.stat in os.supports_follow_symlinks  # shutil asks
 sqlite3.connect(far.parent.parent / "far.db").close()
 print(helper.VALUE, far.read_text(), os.listdir(far.parent), os.getenv("MINE"))
 print(pathlib.Path("notes.md").exists(), os.access("../.hidden", os.R_OK))"""
@@ -150,13 +155,27 @@ print(pathlib.Path("notes.md").exists(), os.access("../.hidden", os.R_OK))"""
     assert "Changed since the last run: MINE, book/helper.py" in capsys.readouterr().out
 
 
-def test_another_process_may_read_anything(book):
+@pytest.mark.parametrize(
+    "reading",
+    [
+        "subprocess.getoutput('cat notes.md')",
+        "multiprocessing.get_context('spawn').Pool(1).apply(pathlib.Path('notes.md').read_text)",
+    ],
+)
+def test_another_process_may_read_anything(book, reading):
     write(book / "book/notes.md", "first")
-    write_chapter(book, "import subprocess\nprint(subprocess.getoutput('cat notes.md'))")
+    write_chapter(book, f"import multiprocessing, pathlib, subprocess\nprint({reading})")
     assert output(book) == "first"
     assert is_kept(book)
     write(book / "book/notes.md", "second")
-    assert output(book) == "second"
+    assert not is_kept(book)
+
+
+def test_filling_a_new_folder_of_kernels_is_no_change(book, tmp_path, monkeypatch):
+    monkeypatch.setenv("NAVBOOK_CACHE", str(tmp_path / "new/cache"))
+    write_chapter(book, "import sim\nprint(sim.simulate(sim.Ideal(1, 2), 1e4).resets > 0)")
+    assert output(book) == "True"
+    assert is_kept(book)
 
 
 def test_only_the_code_that_a_chapter_imports_counts(book, monkeypatch):
@@ -164,8 +183,9 @@ def test_only_the_code_that_a_chapter_imports_counts(book, monkeypatch):
         shutil.copytree(ROOT / package, book / package, ignore=shutil.ignore_patterns("data"))
     monkeypatch.setenv("PYTHONPATH", str(book))
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
-    code = """from derivations import ideal
+    code = """from derivations import _closed_form, ideal
 from navbook import check, page, plot
+_closed_form.within_time(60, "another process", abs, -1)
 print(float(ideal.speed(1, 0.5)) < 0)"""
     write_chapter(book, code)
     assert output(book) == "True"
@@ -173,6 +193,11 @@ print(float(ideal.speed(1, 0.5)) < 0)"""
         with (book / f"navbook/{name}.py").open("a") as file:
             file.write("# A comment.\n")
     assert is_kept(book)
+    unimported = book / "derivations/sphere.py"  # but the other process might have
+    text = unimported.read_text(encoding="utf-8")
+    unimported.write_text(text + "#", encoding="utf-8")
+    assert not is_kept(book)
+    unimported.write_text(text, encoding="utf-8")
     edit_keeping_the_date(book / "derivations/renewal.py", "reward - z)", "reward + z)")
     assert output(book) == "False"
 

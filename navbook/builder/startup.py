@@ -14,6 +14,7 @@ import threading
 import warnings
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
+from traceback import walk_stack
 from typing import Any
 
 LOG_VARIABLE = "NAVBOOK_INPUT_LOG"
@@ -26,6 +27,14 @@ _NEW_PROCESS = re.compile(r"subprocess|os\.(system|fork|posix_spawn|spawn)|_wina
 
 def _is_library(path: str) -> bool:
     return path.startswith((_PYTHON, *_INSTALLED)) and not path.startswith(PACKAGES)
+
+
+def _caller() -> str:
+    """The file of the nearest caller outside this module and Python's own library."""
+    files = (frame.f_code.co_filename for frame, _ in walk_stack(sys._getframe()))
+    python = ("<frozen", _PYTHON)
+    outside = (file for file in files if file.startswith(_INSTALLED) or not file.startswith(python))
+    return next((file for file in outside if file != __file__), _PYTHON)
 
 
 def state_of(kind: str, name: str) -> str | None:
@@ -71,9 +80,9 @@ class Inputs:
         self._noted: set[tuple[str, str]] = set()
         self._thread = threading.local()
         cache = os.environ.get("NAVBOOK_CACHE") or platformdirs.user_cache_dir("navbook")
-        self._kernels = os.path.join(os.path.abspath(cache), "kernels")
+        kernels = os.path.join(os.path.abspath(cache), "kernels", "")
         scratch = (os.path.dirname(os.environ[x]) for x in ("IPYTHONDIR", LOG_VARIABLE))
-        self._ignored = ("/proc/", "/sys/", "/dev/", self._kernels, *scratch)
+        self._ignored = ("/proc/", "/sys/", kernels, *scratch)
         sys.addaudithook(self._audit)
         self._watch(type(os.environ), "__getitem__", "variable", 1)
         for name in ("stat", "lstat", "access"):  # asking whether a file exists is not audited
@@ -84,8 +93,7 @@ class Inputs:
             return
         if kind in ("file", "folder", "output"):
             path = os.path.join(name := os.path.abspath(os.fsdecode(name)), "")
-            on_the_way = kind == "file" and self._kernels.startswith(path)
-            if on_the_way or path.startswith(self._ignored) or _is_library(path):
+            if path.startswith(self._ignored) or _is_library(path):
                 return
         if (kind, name) not in self._noted:
             self._noted.add((kind, name))
@@ -106,20 +114,18 @@ class Inputs:
                 self._note("folder", arguments[0] or ".")
         elif event == "tempfile.mkdtemp":
             self._ignored += (os.fsdecode(arguments[0]),)
-        elif _NEW_PROCESS.match(event):
-            self._note("process", "")
+        elif _NEW_PROCESS.match(event) and _caller().startswith(PACKAGES[0]):
+            for module in Path(PACKAGES[0]).rglob("*.py"):  # all that a derivation's worker reads
+                self._note("file", module)
+        elif _NEW_PROCESS.match(event) or (event == "import" and ".popen_" in arguments[0]):
+            self._note("process", "")  # multiprocessing may start one unaudited, by those modules
 
     def _watch(self, owner: Any, name: str, kind: str, place: int) -> None:
         """Note an argument of a function, unless a library calls it: they ask for hundreds."""
         function = getattr(owner, name)
 
         def watched(*arguments: Any, **options: Any) -> Any:
-            frame: Any = sys._getframe()
-            while frame := frame.f_back:
-                file = frame.f_code.co_filename
-                if file.startswith(_INSTALLED) or not file.startswith(("<frozen", _PYTHON)):
-                    break  # the first caller outside Python's own library
-            if frame and arguments and not _is_library(file):
+            if arguments and not _is_library(_caller()):
                 self._note(kind, arguments[place])
             return function(*arguments, **options)
 
