@@ -1,14 +1,17 @@
-"""A second route for any reward and turning rate: step through the backward equation.
+"""An independent check for any reward and turning rate: step through the backward equation.
 
 `derivations.general` does integrals and solves the conditions that it derived. This module takes
 Runge-Kutta steps, and finds the best angles from values of the speed alone.
 """
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache
 from itertools import count
 from typing import Any
 
 import mpmath as mp
+from mpmath.libmp import to_fixed
 
 Function = Callable[[mp.mpf], Any]
 State = list[mp.mpf]
@@ -30,33 +33,41 @@ class Shots:
     def _step(self, start: mp.mpf, end: mp.mpf, state: State) -> State | None:
         """Gragg's midpoint rule, extrapolated to zero step; None if that does not converge."""
         turns = 2 * mp.pi * mp.nint((start + end) / (4 * mp.pi))
-        tolerance = mp.eps * 2**30 * max(map(abs, state))
+        bits = 2 * mp.mp.prec  # the sums are in fixed point, where they are far quicker
 
-        def slopes(x: mp.mpf, y: State) -> State:
-            b, rates = self._turning(x - turns), (self._reward(x - turns), 1, 0)
-            return [*y[3:], *(-rate - b * w for rate, w in zip(rates, y[3:], strict=True))]
+        def fixed(x: Any) -> int:
+            return to_fixed(mp.mpf(x)._mpf_, bits)
 
-        def moved(y: State, h: mp.mpf, slope: State) -> State:
-            return [a + h * b for a, b in zip(y, slope, strict=True)]
+        @cache  # the levels share many of their points
+        def given(share: Fraction) -> tuple[int, tuple[int, ...]]:
+            x = start - turns + (end - start) * share.numerator / share.denominator
+            x += 0 if share else mp.sign(end - start) * 64 * mp.eps  # past any jump
+            return fixed(self._turning(x)), (fixed(self._reward(x)), 1 << bits, 0)
 
-        first = slopes(start + mp.sign(end - start) * 64 * mp.eps, state)  # past any jump
-        row: list[State] = []
+        def moved(y: list[int], h: int, share: Fraction, at: list[int]) -> list[int]:
+            b, rates = given(share)
+            bends = (-rate - (b * w >> bits) for rate, w in zip(rates, at[3:], strict=True))
+            return [a + (h * slope >> bits) for a, slope in zip(y, (*at[3:], *bends), strict=True)]
+
+        first, tolerance = list(map(fixed, state)), fixed(mp.eps * 2**30 * max(map(abs, state)))
+        row: list[list[int]] = []
         for level in range(1, mp.mp.dps // 2):
-            h = (end - start) / (2 * level)
-            before, now = state, moved(state, h, first)
+            h = fixed(end - start) // (2 * level)
+            before, now = first, moved(first, h, Fraction(0), first)
             for index in range(1, 2 * level):
-                before, now = now, moved(before, 2 * h, slopes(start + index * h, now))
+                before, now = now, moved(before, 2 * h, Fraction(index, 2 * level), now)
             above, row = row, [now]
             for back, old in enumerate(above, 1):
-                change = [a - b for a, b in zip(row[-1], old, strict=True)]
-                row.append(
-                    moved(row[-1], 1 / (mp.mpf(level) ** 2 / (level - back) ** 2 - 1), change)
-                )
+                change, fewer = [a - b for a, b in zip(row[-1], old, strict=True)], level - back
+                steps = (x * fewer**2 // (level**2 - fewer**2) for x in change)
+                row.append([a + step for a, step in zip(row[-1], steps, strict=True)])
             if above and max(map(abs, change)) < tolerance:
-                return row[-1]
+                return [mp.mpf((x, -bits)) for x in row[-1]]
         return None
 
     def _at(self, x: mp.mpf) -> State:
+        if x in self._known:
+            return self._known[x]
         here = min(self._known, key=lambda known: abs(known - x))
         stops = [b + 2 * k * mp.pi for b in (*self._breakpoints, mp.pi) for k in range(-3, 3)]
         while here != x:

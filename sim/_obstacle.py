@@ -16,22 +16,21 @@ def _solve_free(
 ) -> tuple[np.ndarray, float]:
     """Solve on the first `free` nodes, and return the cost with its ceiling."""
     nodes = load.size
-    below, above = np.full(max(free - 1, 1), -1.0), np.full(max(free - 1, 1), -1.0)
-    above[0] = -2  # mirror symmetry about zero
-    right = np.zeros((free, 2), order="F")
-    right[:, 0] = load[:free]
+    work = np.empty((5, max(free, 2)))  # one allocation, which LAPACK may overwrite
+    work[:2], work[2], work[3, :free], work[4] = -1.0, diagonal, load[:free], 0.0
+    work[1, 0] = -2  # mirror symmetry about zero
     if free == nodes:
-        below[-1] = -2  # and about the far end
+        work[0, -2] = -2  # and about the far end
     else:
-        right[-1, 1] = 1 if free > 1 else 2
+        work[4, free - 1] = 1 if free > 1 else 2
     if free > 1:
-        right = dgtsv(below, np.full(free, diagonal), above, right)[3]
+        right = dgtsv(work[0, :-1], work[2], work[1, :-1], work[3:].T, True, True, True, True)[3]
     else:
-        right /= diagonal
+        right = work[3:, :1].T / diagonal
     forced, response = right.T
     ceiling = (forced[0] + price) / (1 - response[0]) if coupled else price
-    cost = np.full(nodes, ceiling)
-    cost[:free] = forced + ceiling * response
+    cost = np.empty(nodes)
+    cost[:free], cost[free:] = (forced + ceiling * response if ceiling else forced), ceiling
     return cost, ceiling
 
 
@@ -41,10 +40,10 @@ def _touching_point(cost: np.ndarray, free: int) -> float:
         return np.inf
     if free < 2:
         return 0.0
-    far, near, edge = cost[free - 2 : free + 1]
+    far, near, edge = cost[free - 2 : free + 1].tolist()
     curvature = far - 2 * near + edge
     offset = (far - edge) / (2 * curvature) if curvature < 0 else 1.0
-    return min(free - 1 + float(np.clip(offset, 0, 2)), cost.size - 1)
+    return min(free - 1 + min(max(offset, 0.0), 2.0), cost.size - 1)
 
 
 def march(
@@ -58,10 +57,10 @@ def march(
 
     The ceiling is `price`, plus the cost at angle zero if `coupled`.
     """
-    spacing, nodes = angles[1], angles.size
+    spacing, nodes = float(angles[1]), angles.size
     cost = older = np.zeros(nodes)
     free, previous_step = (nodes if price > 0 else 1), np.inf
-    for time, step in zip(times[1:], np.diff(times), strict=True):
+    for time, step in zip(times[1:].tolist(), np.diff(times).tolist(), strict=True):
         ratio = step / previous_step
         weight = (1 + 2 * ratio) / (1 + ratio)
         history = (1 + ratio) * cost - ratio**2 / (1 + ratio) * older

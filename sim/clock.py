@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -66,15 +67,16 @@ def solve(z: float, ell: float, *, points: int = 600) -> Solution:
     """
     z, ell = real("z", z, 1e-12), real("ell", ell, 1e-6, infinite=True)
     points, decay_time = whole("points", points, 16, 10**4), min(ell, _CLEAREST)
+    stop_optimally = cache(lambda speed: _stop_optimally(speed, decay_time, points))
 
     def surplus(speed: float) -> float:
         # The gain vanishes as (1 - speed)**2, so its square root is nearly linear.
         if speed == 1:
             return -math.sqrt(z)
-        return math.sqrt(max(_stop_optimally(speed, decay_time, points)[0], 0)) - math.sqrt(z)
+        return math.sqrt(max(stop_optimally(speed)[0], 0)) - math.sqrt(z)
 
     if surplus(_SLOWEST) <= 0:
         return Solution(z, ell, 0.0, math.inf, np.zeros(1), np.full(1, np.inf))
     speed = brentq(surplus, _SLOWEST, 1, xtol=1e-10)
-    _, ages, thresholds = _stop_optimally(speed, decay_time, points)
+    _, ages, thresholds = stop_optimally(speed)
     return Solution(z, ell, speed, float(ages[-1]), ages, thresholds)

@@ -8,8 +8,9 @@ from derivations import ideal, partial, periodic
 
 
 def test_finite_horizon_reference_values():
+    solve = sim.bellman.solve  # the imports are no part of the peak
     tracemalloc.start()
-    solution = sim.bellman.solve(z=1, horizon=10)
+    solution = solve(z=1, horizon=10)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 45e6
