@@ -7,6 +7,7 @@ COMMANDS = {
     "engine": ["benchmarks.compare"],
     "general": ["benchmarks.general"],
     "tracks": ["benchmarks.tracks", "size"],
+    "startup": ["benchmarks.startup"],
     "builds": ["benchmarks.builds"],
 }
 

@@ -1,9 +1,11 @@
-"""The obvious ways to simulate the ideal navigator: plain Euler steps on one path."""
+"""The obvious ways to simulate the ideal navigator: plain Euler steps, with no crossing test."""
 
 import math
 
 import numpy as np
 from numba import njit
+
+CROWD = 5000
 
 
 def python_loop(
@@ -33,3 +35,17 @@ def tuned_python_loop(
 
 
 numba_loop = njit(tuned_python_loop, nogil=True)
+
+
+def numpy_crowd(
+    theta_a: float, dt: float, steps: int, random: np.random.Generator
+) -> tuple[float, int]:
+    """The same steps, shared among walkers that NumPy moves together."""
+    theta, distance, resets = np.zeros(CROWD), 0.0, 0
+    for _ in range(steps // CROWD):
+        theta += math.sqrt(2 * dt) * random.standard_normal(CROWD)
+        outside = np.abs(theta) > theta_a
+        theta[outside] = 0.0
+        resets += int(np.count_nonzero(outside))
+        distance += np.cos(theta).sum() * dt
+    return distance, resets

@@ -14,7 +14,7 @@ from llvmlite.binding import get_host_cpu_name
 from scipy.optimize import minimize_scalar
 
 import sim
-from benchmarks.baselines import numba_loop, python_loop, tuned_python_loop
+from benchmarks.baselines import numba_loop, numpy_crowd, python_loop, tuned_python_loop
 from derivations import ideal
 from sim.driver import default_threads
 
@@ -34,6 +34,7 @@ unit = 2**20 if sys.platform == "darwin" else 2**10
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
 print(time.perf_counter() - started, peak)
 """
+_NO_KERNELS = "import os, sim.steady; os.environ['NAVBOOK_CACHE'] = os.devnull"
 
 
 def timings(jobs: dict[str, Callable[[], object]], rounds: int = ROUNDS) -> dict[str, np.ndarray]:
@@ -75,6 +76,7 @@ def step_costs() -> float:
     cases: dict[str, tuple[int, Callable[[int], object]]] = {
         "Python loop, NumPy scalars": (200_000, lambda n: python_loop(THETA_A, DT, n, random)),
         "Python loop, tuned": (300_000, lambda n: tuned_python_loop(THETA_A, DT, n, random)),
+        "NumPy, 5000 walkers": (8_000_000, lambda n: numpy_crowd(THETA_A, DT, n, random)),
         "numba loop": (15_000_000, lambda n: numba_loop(THETA_A, DT, n, random)),
         "numba loop, 2 at once": (30_000_000, two_loops),
         "engine, 1 core": (300_000_000, lambda n: sim.simulate(WALKER, n * DT, DT, threads=1)),
@@ -89,12 +91,33 @@ def step_costs() -> float:
     print(f"\nCost of a step at dt = {DT} (the engine's includes its burn-in)")
     for name, value in cost.items():
         print(f"  {name:30}{np.median(value) * 1e9:9.2f} ns")
-    for name in list(cost)[:3]:
+    for name in list(cost)[:4]:
         print(f"  engine against {name}: {spread(cost[name] / cost['engine, 1 core'])}")
     print(f"  two cores against one: {spread(cost['engine, 1 core'] / cost['engine, 2 cores'])}")
     control = cost["numba loop"] / cost["numba loop, 2 at once"]
     print(f"  the same for the numba loop: {spread(control)}")
     return float(np.median(cost["numba loop"]))
+
+
+def model_costs() -> None:
+    """The cost of a default step in other models, each near its best policy at z = 0.1."""
+    steps = 30_000_000
+    models = {
+        "Ideal": sim.Ideal(0.1, 1.2795),
+        "Dance": sim.Dance(1, 1.7781, 0.6565, 0.1),
+        "Sphere": sim.Sphere(0.1, 1.3948),
+    }
+    seconds = timings(
+        {
+            name: partial(sim.simulate, model, steps * model.default_dt(), threads=1)
+            for name, model in models.items()
+        },
+        5,
+    )
+    print("\nCost of a default step, on one core")
+    for name, times in seconds.items():
+        ratio = spread(times / seconds["Ideal"])
+        print(f"  {name:30}{np.median(times) / steps * 1e9:9.2f} ns, {ratio}")
 
 
 def time_to_accuracy(baseline_step: float) -> None:
@@ -135,7 +158,12 @@ def solvers() -> None:
             "",
             "from derivations import ideal; ideal.optimum(1, dps=50)",
         ),
-        ("first simulate (compiles)", "import sim", "sim.simulate(sim.Ideal(1, 2), 1e4)"),
+        ("first simulate, compiling", _NO_KERNELS, "sim.simulate(sim.Ideal(1, 2), 1e4)"),
+        (
+            "first simulate, from the cache",
+            "import sim.steady",
+            "sim.simulate(sim.Ideal(1, 2), 1e4)",
+        ),
         ("first bellman.solve(1, 10)", "import sim", "sim.bellman.solve(1, 10)"),
     ]:
         print("  {:36}{:8.3f} s, process peak {:.0f} MB".format(name, *cold(setup, call)))
@@ -150,4 +178,5 @@ if __name__ == "__main__":
     print(f"{get_host_cpu_name()}, {default_threads()} cores, {platform.system()}, ", end="")
     print(f"Python {platform.python_version()}, numba {numba.__version__}")
     time_to_accuracy(step_costs())
+    model_costs()
     solvers()

@@ -1,4 +1,4 @@
-"""Time `derivations.general` against the closed-form route, and print ratios from this one run.
+"""Time `derivations.general` against closed forms and plain mpmath, as ratios from one run.
 
 Each figure is the CPU time of a first call in a new process, its own subprocesses included.
 `python -m benchmarks.general ROUNDS COMMIT` instead times the hard cases beside an earlier commit,
@@ -18,7 +18,7 @@ _FIRST_CALL = """
 import os
 import mpmath as mp
 import numpy as np
-from sympy import Abs, Max, Piecewise, cos, exp, sin, sqrt
+from sympy import Abs, Max, Piecewise, cos, exp, lambdify, sin, sqrt
 from derivations import custom, general
 from derivations.symbols import theta
 reward = {reward}
@@ -39,10 +39,16 @@ HARD_CASES = {
     "30 digits, sqrt(max(cos, 0))": ("sqrt(Max(cos(theta), 0))", OPTIMUM.format("")),
     "30 digits, turning at -60 sin": ("cos(theta)", OPTIMUM.format(", turning=-60 * sin(theta)")),
 }
+# What one would write by hand: quadrature, and a root finder that is started near the answer.
+BY_HAND = (
+    "(f := lambdify(theta, reward, 'mpmath')) and mp.workdps(35)(mp.findroot)("
+    "lambda a: mp.quad(lambda x: (a / 2 - x) * f(x), [0, a]) - mp.mpf('0.1'), 1.2)"
+)
 CASES = {
     "custom.Navigator derives the ledge": (LEDGE, "custom.Navigator(reward)"),
     "30 digits, the ledge": (LEDGE, OPTIMUM.format("")),
     "30 digits, von Mises": ("exp(2 * cos(theta) - 2)", OPTIMUM.format("")),
+    "the same by mp.quad and mp.findroot": ("exp(2 * cos(theta) - 2)", BY_HAND),
     "30 digits, a window": ("Piecewise((1, Abs(theta) < 0.5), (0, True))", OPTIMUM.format("")),
     "30 digits, veering and aiming": ("cos(theta)", OPTIMUM.format(", turning=1, aim=True")),
     **HARD_CASES,
