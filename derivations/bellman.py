@@ -5,6 +5,7 @@ from functools import cache
 
 import sympy as sp
 
+from derivations._calculus import integrate_twice
 from derivations._threads import guarded
 from derivations.symbols import s, t, theta, theta_a, v, z
 
@@ -53,7 +54,7 @@ class Stationary:
 def stationary(reward: sp.Expr = COSINE) -> Stationary:
     """Solve for a cost ``j(theta) - v s`` with an even `reward`."""
     j = sp.Function("j")(theta)
-    general = sp.dsolve(residual(j - v * s, reward), j, hint="nth_algebraic").rhs
+    general = integrate_twice(residual(j - v * s, reward), j)
     constants = sorted(general.free_symbols - reward.free_symbols - {theta, v}, key=str)
     conditions = [
         general.subs(theta, 0),  # only differences of cost matter
