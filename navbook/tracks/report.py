@@ -43,7 +43,7 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 th, td { text-align: left; padding: .25rem .8rem .25rem 0; border-bottom: 1px solid #ddd }
 tbody th { font-weight: 500 }
 figcaption, .meaning, .levels, footer, small { color: #555; font-size: .9rem }
-small { white-space: nowrap } .scroll { overflow: auto }
+small { white-space: nowrap; display: block } .scroll { overflow: auto }
 .long { max-height: 28rem; font-size: .9rem } .long td { white-space: nowrap }
 .long thead th { position: sticky; top: 0; background: #fff }
 .grid { display: grid; gap: 1rem 2rem; margin-top: 1rem;
@@ -134,7 +134,11 @@ def _comparison(fit: Fit, groups: dict[str, Fit]) -> str:
             f"<details><summary>{escape(name)}</summary>"
             f"{_estimates(own)}{drawn}{_notes(own)}</details>"
         )
-    return "".join(parts) + "<h2>All conditions together</h2>"
+    parts.append(
+        "<h2>All conditions together</h2><p>This treats them as one population. Where they "
+        "differ, go by each condition's own result.</p>"
+    )
+    return "".join(parts)
 
 
 def _cell(value: Any) -> str:
@@ -149,11 +153,11 @@ def _tracks(fit: Fit) -> str:
     table = fit.track_table().dropna(axis=1, how="all")
     shown = table.drop(columns=[c for c in table if c.endswith(("_low", "_high"))])[:_MOST_ROWS]
     rows = ((str(row[0]), _each("td", map(_cell, row[1:]))) for row in shown.to_numpy(object))
-    which = f"The first {len(shown)} of {len(table):,}. " * (len(shown) < len(table))
+    which = f"the first {len(shown)} of " * (len(shown) < len(table)) + f"{len(table):,}"
     return (
-        f"<p>{which}Each track's own estimates, in the units above. <code>--per-track</code> "
-        "writes them as CSV, and <code>--stops</code> writes the time of every stop, to check "
-        "against the film.</p>"
+        f"<p>Each track's own estimates ({which} rows), in the units above and in radians. "
+        "<code>--per-track</code> writes them as CSV, and <code>--stops</code> writes the time of "
+        "every stop, to check against the film.</p>"
         f"{_table(_each('th', (c.replace('_', ' ') for c in shown)), rows, 'long')}"
     )
 
