@@ -7,9 +7,11 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
 
-# Room inside the box round a result, and code that is quieter than the mathematics above it.
+# Room inside the box round a result; code that is quieter than the mathematics above it; and a
+# least width for a column of names, which a column of sentences would otherwise squeeze.
 _STYLE = r"""\renewcommand{\boxed}[1]{{\setlength{\fboxsep}{6pt}\fbox{$\displaystyle #1$}}}
-\fvset{fontsize=\footnotesize}"""
+\fvset{fontsize=\footnotesize}
+\setlength{\tymin}{90pt}"""
 
 
 def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
