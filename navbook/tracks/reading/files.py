@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from navbook import BookError
+from navbook.tracks._progress import Progress
 from navbook.tracks.options import Options
 from navbook.tracks.reading import assemble, textfile, workbook
 from navbook.tracks.reading.layout import UnrecognisedError
 from navbook.tracks.reading.limits import Allowance
 from navbook.tracks.reading.table import NoRowsError
 from navbook.tracks.records import Recording
-from sim.progress import Progress
 
 
 def named(sources: Iterable[Any]) -> list[Path]:
