@@ -30,6 +30,11 @@ class Spectrum(NamedTuple):
         return cls(rates, starts / rates, areas, (moments[apart] - moments[together]) / 2)
 
 
+def _decay(times: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """What is left of each mode. The floor keeps clear of subnormal floats, which are slow."""
+    return np.exp(-np.minimum(np.outer(times, rates), 150))
+
+
 def share_seen(spectrum: Spectrum, weights: tuple[float, float], chord: float, gap: float) -> float:
     """The share of D that remains in a sum of E_0 and E_1 with these `weights`."""
     if chord < _SHORTEST:  # the modes converge slowly there, and the loss is linear
@@ -38,9 +43,9 @@ def share_seen(spectrum: Spectrum, weights: tuple[float, float], chord: float, g
     length = chord * float(occupied @ areas)
     times, end = (np.arange(3 * _CELLS) + 0.5) * length / _CELLS, (3 + gap) * length
     # The mean of theta(t') theta(t) over windows that survive: decay, theta, decay, theta, decay.
-    before = (occupied * np.exp(-np.outer(times, rates))) @ angle
-    after = (areas * np.exp(-np.outer(end - times, rates))) @ angle
-    between = np.exp(-np.outer(times - times[0], rates))
+    before = (occupied * _decay(times, rates)) @ angle
+    after = (areas * _decay(end - times, rates)) @ angle
+    between = _decay(times - times[0], rates)
     product = np.zeros((len(times), len(times)))
     for i in range(len(times)):
         product[i, i:] = product[i:, i] = (between[: len(times) - i] * after[i:]) @ before[i]

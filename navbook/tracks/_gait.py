@@ -22,7 +22,7 @@ _CONTRAST = 8.0  # the rolling speed over the noise of the speed in a window
 _SMOOTH = 0.17  # a spread of speeds that is too small to pass for a stop
 _LONGEST_LULL = (0, 0.5, 1.1, 1.8), (0, 1, 1, 1.6)  # windows, and the halts they pass over, in s
 _GROWTH = 1.3  # of the window from one trial to the next
-_PILOT_FRAMES = 120_000
+_PILOT_FRAMES = 90_000
 
 
 def speeds(stretch: Stretch, window: int) -> np.ndarray:
@@ -88,11 +88,12 @@ class _Trial:
     stops: int
     resting: float
     hurried: bool
-    spread: float
+    smooth: bool
+    """Whether the speed is steady in the rolls, and near zero in the stops."""
 
 
 def _trial(pilot: list[tuple[Motion, int]], time: float, second: float) -> _Trial:
-    stops, resting, cycles, spreads = 0, 0.0, [np.empty(0)], []
+    stops, resting, cycles, spreads, rests = 0, 0.0, [np.empty(0)], [], [np.zeros(1)]
     for motion, least in pilot:
         window = max(least, round(time / motion.step))
         found, speed, spread = motion.at(window)
@@ -101,10 +102,12 @@ def _trial(pilot: list[tuple[Motion, int]], time: float, second: float) -> _Tria
             moving = rolling(each / speed, window)
             halts = np.flatnonzero(moving[:-1] & ~moving[1:])
             stops, resting = stops + len(halts), resting + (~moving).sum() * motion.step
+            rests.append(each[~moving] / speed)
             cycles.append(np.diff(halts) * motion.step)
     cycle = np.concatenate(cycles)
     hurried = len(cycle) > 10 and np.median(cycle) < SLOWEST_STRIDE * second
-    return _Trial(stops, resting, bool(hurried), float(np.median(spreads)))
+    smooth = np.median(spreads) < _SMOOTH and np.median(np.concatenate(rests)) < _SMOOTH
+    return _Trial(stops, resting, bool(hurried), bool(smooth))
 
 
 def _pilot(tracks: list[tuple[Motion, int]]) -> list[tuple[Motion, int]]:
@@ -128,7 +131,7 @@ def find(tracks: list[tuple[Motion, int]], second: float) -> Gait:
     start = max(hurried, default=0)
     staying = resting >= 0.7 * resting[start:][within[start:]].max(initial=0) - 0.02 * filmed
     start = min(start + int(staying[start:].argmax()), len(times) - 2)
-    if start == 0 and trials[0].spread < _SMOOTH:
+    if start == 0 and trials[0].smooth:
         return Gait()
 
     gained = np.maximum(np.diff(resting), 0) * stops[1:] / np.maximum(resting[1:], least)

@@ -95,7 +95,9 @@ def _scatter(measures: Measures) -> float:
     """How much the stopping angles vary, beyond what the chord and its wobble explain."""
     sizes = np.abs(measures.course.stopping[np.isfinite(measures.course.stopping)])
     windows = measures.windows
-    short = float(np.mean(_theory.shortfall(measures.ends.chord, np.maximum(measures.rolls.guard, 0))))
+    short = float(
+        np.mean(_theory.shortfall(measures.ends.chord, np.maximum(measures.rolls.guard, 0)))
+    )
     short *= math.sqrt(max(windows.mean[0], 0))
     spare = sizes.var() - 2 * windows.shake - (0.35 * short) ** 2
     return math.sqrt(max(spare, 0)) / (sizes.mean() + short)
@@ -121,7 +123,9 @@ def _policy(measures: Measures, found: str, failures: list[Failure]) -> str:
 def verdict(measures: Measures) -> Verdict:
     """Name the policy, if the film allows it, and fit the turning accordingly."""
     rolls, course, failures = measures.rolls, measures.course, list(_of_the_film(measures))
-    origins = np.where(course.anchored[rolls.walk], course.bearings[rolls.walk], measures.ends.first)
+    origins = np.where(
+        course.anchored[rolls.walk], course.bearings[rolls.walk], measures.ends.first
+    )
     evidence = policy.evidence(rolls, measures.windows.chord, origins)
     found = _policy(measures, evidence.verdict, failures)
     # Where a sharp threshold is neither shown nor excluded, intervals span both cases.
@@ -137,6 +141,12 @@ def verdict(measures: Measures) -> Verdict:
         )
     resets = measures.resets is not False
     fitted = turning.fit(measures.scan, measures.first, weight, resets, measures.lingering)
+    if not fitted.fits and not measures.chord_given:  # the gait was found for any policy
+        cut = measures.cut
+        first, kind = turning.above_the_gait(
+            measures.scan, cut.gait.min_pause, cut.second, (weight,)
+        )
+        fitted = turning.fit(measures.scan, first, weight, resets, kind)
     if not fitted.fits:
         failures.append(
             Failure(
@@ -165,7 +175,7 @@ def of_the_optimum(
     windows, rate, veer = measures.windows, found["diffusivity"], found["veer"]
     steering, efficiency = found["steering"], found["efficiency"]
     if steering and steering.excludes_zero:
-        fast = steering.value * measures.scan.ladder[measures.first].chord > 1
+        fast = steering.value * measures.scan.ladder[judged.turning.first].chord > 1
         yield Failure(
             "The animal steers while it rolls, so the theory of a walker that must stop to "
             "reorient does not apply."
@@ -182,7 +192,9 @@ def of_the_optimum(
             "derivations.general for that optimum.",
             OPTIMUM,
         )
-    blur = 2 * windows.shake + rate.value * (2 * windows.chord / 3 + 2 * measures.rolls.guard.mean())
+    blur = 2 * windows.shake + rate.value * (
+        2 * windows.chord / 3 + 2 * measures.rolls.guard.mean()
+    )
     if _exceeds(measures, measures.course.scatter - 1.3 * blur, _MISSED**2):
         miss = math.degrees(math.sqrt(measures.course.scatter[0] - blur))
         yield Failure(
@@ -193,7 +205,10 @@ def of_the_optimum(
     if (angle := found["threshold"]) and (roll := found["mean_time"]):
         # Under any policy a free heading has the mean square 2DT at a stop.
         square = angle.value**2 * (1 + _scatter(measures) ** 2)
-        error = math.hypot(*(math.log(x.value / x.low) for x in (rate, roll)), 2 * math.log(angle.high / angle.value))
+        error = math.hypot(
+            *(math.log(x.value / x.low) for x in (rate, roll)),
+            2 * math.log(angle.high / angle.value),
+        )
         if math.log(2 * rate.value * roll.value / square) > 1.2 * error:
             yield Failure(
                 "Rolls last longer than a freely diffusing heading would take to reach the "

@@ -28,7 +28,7 @@ def _method(measures: Measures, unit: str) -> Iterator[str]:
     if (ramp := 2 * measures.cut.ramp) > 2 * np.median(rolls.step):
         yield f"The animal takes about {ramp:.1g}{unit} to halt. A stop is timed from half speed."
     if measures.veers_differ:
-        yield "The tracks veer at different rates. Each one's own is kept out of D."
+        yield "The tracks veer at different rates. The veer is their mean; none is counted in D."
     given = sum(walk.bearing is not None for walk in rolls.walks)
     if inferred := int(course.anchored.sum()) - given:
         yield f"Tracks whose bearing is the mean heading just after a stop: {inferred:,}."

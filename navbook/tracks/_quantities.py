@@ -16,22 +16,29 @@ _DOUBT = 0.15  # the share of each correction that is added to the width of its 
 _VAGUEST = 5.0  # the ratio of the ends of an interval for D that is still worth giving
 
 
-def _refitted(measures: Measures, weight: float) -> turning.Turning:
+def _refitted(measures: Measures, fitted: turning.Turning, weight: float) -> turning.Turning:
     resets = measures.resets is not False
-    return turning.fit(measures.scan, measures.first, weight, resets, measures.lingering)
+    return turning.fit(measures.scan, fitted.first, weight, resets, fitted.kind)
 
 
-def _turning(measures: Measures, verdict: Verdict) -> tuple[Interval | None, Interval | None, float]:
+def _turning(
+    measures: Measures, verdict: Verdict
+) -> tuple[Interval | None, Interval | None, float]:
     """D, the steering, and the systematic error of D."""
     fitted, groups = verdict.turning, measures.rolls.groups
-    doubt, steering = math.hypot(fitted.doubt, measures.durations.unseen_pauses / 2 * bool(measures.resets)), fitted.steering
+    doubt, steering = (
+        math.hypot(fitted.doubt, measures.durations.unseen_pauses / 2 * bool(measures.resets)),
+        fitted.steering,
+    )
     if verdict.weight == 0.5 and measures.rolls.stops:
-        free, sharp = (_refitted(measures, weight) for weight in (0.0, 1.0))
+        free, sharp = (_refitted(measures, fitted, weight) for weight in (0.0, 1.0))
         ratios = (each.diffusivity[0] / fitted.diffusivity[0] for each in (free, sharp))
         doubt = math.hypot(doubt, max(abs(np.log(abs(ratio))) for ratio in ratios))
         if steering and free.steering:
             low = sharp.steering.low if sharp.steering else 0.0
-            steering = Interval(steering.value, min(low, steering.low), max(free.steering.high, steering.high))
+            steering = Interval(
+                steering.value, min(low, steering.low), max(free.steering.high, steering.high)
+            )
     if steering and not steering.low and steering.high * measures.windows.chord > 3:
         steering = None  # it could be anything that these chords can see
     if steering:
@@ -49,7 +56,9 @@ def _shortfall(measures: Measures, rate: Sample) -> Sample:
     unit = _theory.shortfall(measures.ends.chord, np.maximum(rolls.guard, 0))[kept].mean()
     # Animals with a larger D stop more often, so D at the stops exceeds its mean over time.
     known = windows.walk_time > 0
-    stops = (windows.walk_time * rolls.by_walk(1.0 * rolls.before_stop) / rolls.by_walk(rolls.duration))[known]
+    stops = (
+        windows.walk_time * rolls.by_walk(1.0 * rolls.before_stop) / rolls.by_walk(rolls.duration)
+    )[known]
     excess = stops @ windows.walk_mean[known] / stops.sum() / windows.mean[0]
     return unit * np.sqrt(np.clip(np.nan_to_num(excess, nan=1), 1, 4) * rate)
 
@@ -90,7 +99,9 @@ def intervals(measures: Measures, verdict: Verdict) -> dict[str, Interval | None
     groups, rate, roll, rest = rolls.groups, verdict.turning.diffusivity, times.roll, times.pause
     diffusivity, steering, rate_doubt = _turning(measures, verdict)
     wanted = max(windows.chord, 1.5 * measures.cut.gait.window * (windows.shake < 0.01))
-    paced = min(measures.scan.ladder, key=lambda each: abs(each.chord - wanted))  # over whole strides
+    paced = min(
+        measures.scan.ladder, key=lambda each: abs(each.chord - wanted)
+    )  # over whole strides
     bend = np.clip(np.nan_to_num(paced.mean) * paced.chord, 0, 0.5)
     speed = paced.speed / np.sqrt(_theory.straightness(bend))
     speed_doubt = 0.003 + 0.1 * bend[0] + windows.shake / 2
@@ -125,13 +136,18 @@ def intervals(measures: Measures, verdict: Verdict) -> dict[str, Interval | None
         "pause": groups.positive(rest, doubt(rest)),
         "mean_time": groups.positive(roll, doubt(roll)),
         "net_speed": groups.interval(net, net_doubt),
-        "stopped_fraction": None if stopped is None else groups.share(stopped, doubt(rest) + doubt(roll) / 2),
+        "stopped_fraction": None
+        if stopped is None
+        else groups.share(stopped, doubt(rest) + doubt(roll) / 2),
         "best_threshold": best,
         "efficiency": efficiency,
         "steering": steering,
         "veer": _veer(measures, verdict, short, steering),
     }
-    return {name: x and replace(x, value=float(x.value), low=float(x.low), high=float(x.high)) for name, x in found.items()}
+    return {
+        name: x and replace(x, value=float(x.value), low=float(x.low), high=float(x.high))
+        for name, x in found.items()
+    }
 
 
 def stop_columns(measures: Measures) -> dict[str, Any]:
@@ -160,11 +176,16 @@ def track_columns(
     rate = windows.walk_mean * verdict.turning.factor
     rate = np.where(rate > 0, rate, np.nan)
     seen = np.isfinite(course.stopping)
-    short = _theory.shortfall(measures.ends.chord, np.maximum(rolls.guard, 0)) * np.sqrt(rate)[rolls.walk]
+    short = (
+        _theory.shortfall(measures.ends.chord, np.maximum(rolls.guard, 0))
+        * np.sqrt(rate)[rolls.walk]
+    )
     own = {
-        "speed": windows.walk_speed * (found["speed"].value / windows.speed[0] if found["speed"] else 1),
+        "speed": windows.walk_speed
+        * (found["speed"].value / windows.speed[0] if found["speed"] else 1),
         "diffusivity": rate,
-        "threshold": rolls.by_walk(np.abs(course.stopping) + short) / rolls.by_walk(1.0 * (seen & np.isfinite(short))),
+        "threshold": rolls.by_walk(np.abs(course.stopping) + short)
+        / rolls.by_walk(1.0 * (seen & np.isfinite(short))),
         "pause": rolls.by_walk(rolls.pause * rolls.resumed) / rolls.by_walk(1.0 * rolls.resumed),
         "mean_time": rolling / np.where(stops > 0, stops, np.nan),
         "net_speed": course.walk_progress * rolling / (rolling + rolls.by_walk(rolls.pause)),
@@ -177,4 +198,6 @@ def track_columns(
         "rolling_time": rolling,
         "stops": stops.astype(int),
         "bearing": course.bearings,
-    } | {name: values if found[name] else np.full(len(stops), np.nan) for name, values in own.items()}
+    } | {
+        name: values if found[name] else np.full(len(stops), np.nan) for name, values in own.items()
+    }

@@ -57,7 +57,9 @@ def _rolls(stretch: Stretch, shares: np.ndarray, window: int, least: float) -> I
         spells.append((begin, end))
     last, offset = len(shares) - 1, (window - 1) / 2
     # A shuffle between two halts belongs to one stop.
-    spells = [(a, b) for a, b in spells if a == 0 or b == last or (b - a) * stretch.step > least / 1.5]
+    spells = [
+        (a, b) for a, b in spells if a == 0 or b == last or (b - a) * stretch.step > least / 1.5
+    ]
     for index, (begin, end) in enumerate(spells):
         resumed = index + 1 < len(spells)
         pause = ((spells[index + 1][0] if resumed else last) - end) * stretch.step
@@ -129,5 +131,7 @@ def cut(recording: Recording, cleaned: list[Cleaned], tally: Counter[str]) -> Cu
     tally["Tracks left out because they do not clearly move"] += len(cleaned) - len(walks)
     ramp = _ramp(walks)
     for walk in walks:  # a heading cannot be measured while the animal is barely moving
-        walk.rolls[:] = [replace(x, margin=max(x.margin, ramp / x.stretch.step)) for x in walk.rolls]
+        walk.rolls[:] = [
+            replace(x, margin=max(x.margin, ramp / x.stretch.step)) for x in walk.rolls
+        ]
     return Cut(walks, gait, ramp, second) if walks else None

@@ -71,6 +71,11 @@ def attenuation(chord: float, gap: float) -> float:
     return _survivors.share_seen(_spectrum(), _READING, chord, gap)
 
 
+def turning_attenuation(chord: float, gap: float) -> float:
+    """The same for the mean square turn."""
+    return _survivors.share_seen(_spectrum(), (1, 0), chord, gap)
+
+
 def outlasting(share: np.ndarray) -> np.ndarray:
     """The chance that a roll to a threshold lasts longer than this `share` of the mean."""
     rates, occupied, areas, _ = _spectrum()

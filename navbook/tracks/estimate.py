@@ -7,8 +7,8 @@ import numpy as np
 from navbook import BookError
 from navbook.tracks import _judge, _measure, _notes, _quantities, _stops, clean
 from navbook.tracks._judge import LONGEST_CHORD, MOST_UNSEEN
+from navbook.tracks._progress import Progress
 from navbook.tracks.records import Detail, Fit, Recording, counted
-from sim.progress import Progress
 
 __all__ = ["LONGEST_CHORD", "MOST_UNSEEN", "estimate"]
 

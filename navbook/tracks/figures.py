@@ -176,7 +176,11 @@ def _figure(draw: Callable[[Axes], None], height: float = 3.1) -> Figure:
 def all_of(fit: Fit) -> list[tuple[str, Figure]]:
     """Each figure of the whole fit that the tracks allow, after its caption."""
     shown = (
-        (turning, True, "The turn from one chord to the next. Wobble fades as the chords grow, and diffusion rises."),
+        (
+            turning,
+            True,
+            "The turn from one chord to the next. Wobble fades as the chords grow, and diffusion rises.",
+        ),
         (
             readings,
             (fit.detail.curve.reading > 0).any(),

@@ -39,7 +39,10 @@ def _deviance(stopped: np.ndarray, *columns: np.ndarray) -> float:
     start = np.zeros(design.shape[1])
     start[0] = logit((stopped.sum() + 0.5) / (len(stopped) + 1))
     options = {"gtol": 1e-2, "maxiter": 60}
-    return 2 * minimize(cost, start, jac=True, hess=curvature, method="trust-exact", options=options).fun
+    return (
+        2
+        * minimize(cost, start, jac=True, hess=curvature, method="trust-exact", options=options).fun
+    )
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ class Evidence:
         clocked = self.ageing and self.age > _AGE_BY_CHANCE + _STRONG * self.stops
         if self.angle > max(_ANGLE_BY_CHANCE, _SLIGHT_ANGLE * self.stops):
             strong = self.angle > self.stops * np.interp(self.blur, *_STRONG_ANGLE)
-            lasting = self.side > max(_SIDE_BY_CHANCE, self.angle / 4)
+            lasting = self.side > max(_SIDE_BY_CHANCE, self.angle / 20)
             rival = clocked and self.age > self.angle
             return "threshold" if strong and lasting and not rival else "undecided"
         if self.side > max(_SIDE_BY_CHANCE, _SLIGHT_ANGLE * self.stops):
@@ -90,7 +93,9 @@ def _rows(rolls: Rolls, chord: float, origins: np.ndarray) -> np.ndarray:
         for start in (frame, np.maximum(frame - span, rolls.offset[roll]))
     )
     # A roll of unknown age is no use, and nor is the last chord of one that the film cut short.
-    kept = rolls.after_stop[roll] & (~closes | rolls.before_stop[roll]) & np.isfinite(error + before)
+    kept = (
+        rolls.after_stop[roll] & (~closes | rolls.before_stop[roll]) & np.isfinite(error + before)
+    )
     kept &= roll % (1 + kept.sum() // _MOST_ROWS) == 0
     return np.array([closes, age, error, before, opens])[:, kept]
 

@@ -27,7 +27,7 @@ def _figures(interval: Interval) -> tuple[str, str]:
     reach = max(below, 1e-4 * abs(interval.value), 1e-300)
     places = max(0, 1 - math.floor(math.log10(reach)))
     style = f".{places}f" if places < 8 and abs(interval.value) < 1e8 else ".3e"
-    return f"{interval.value:{style}}", f"{interval.low:{style}} to {interval.high:{style}}"
+    return f"{interval.value:z{style}}", f"{interval.low:z{style}} to {interval.high:z{style}}"
 
 
 def rows(fit: Fit) -> list[tuple[str, str, str, str]]:
@@ -82,6 +82,8 @@ def table(fit: Fit) -> str:
     body = [("", "value", "95% interval", ""), *rows(fit)]
     name, value, span = (max(len(row[i]) for row in body) for i in range(3))
     lines = [f"{a:{name}}  {b:>{value}}  {c:{span}}  {d}".rstrip() for a, b, c, d in body]
+    if fit.steering or fit.veer:
+        lines.append("(The intervals of the steering and the veer are 99%.)")
     resets = {True: "yes", False: "no", None: "cannot tell"}[fit.resets]
     lines += ["", f"stops: {fit.stops}   resets: {resets}   policy: {fit.policy}", ""]
     lines += textwrap.wrap(" ".join(findings(fit)[1:]), 88)

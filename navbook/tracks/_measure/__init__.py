@@ -20,6 +20,7 @@ class Measures:
     durations: durations.Durations
     scan: turning.Scan
     veers_differ: bool
+    chord_given: bool
     first: int
     """The first chord of the scan that lies above the gait."""
     lingering: float
@@ -65,4 +66,19 @@ def measure(cut: Cut, chord: float | None) -> Measures:
     resets = _resets(removed)
     course = headings.course(rolls, ends, resets, float(best.veer[0]))
     times = durations.measure(rolls)
-    return Measures(cut, rolls, times, scan, differ, first, lingering, best, ends, removed, resets, course, wall.contact(rolls, best))
+    return Measures(
+        cut,
+        rolls,
+        times,
+        scan,
+        differ,
+        bool(chord),
+        first,
+        lingering,
+        best,
+        ends,
+        removed,
+        resets,
+        course,
+        wall.contact(rolls, best),
+    )

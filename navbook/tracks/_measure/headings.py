@@ -33,7 +33,9 @@ class Ends:
 
 def directions(rolls: Rolls, frame: np.ndarray, span: np.ndarray) -> np.ndarray:
     """Of the chords that start at each `frame`."""
-    vectors = rolls.positions.take(frame + span, mode="clip") - rolls.positions.take(frame, mode="clip")
+    vectors = rolls.positions.take(frame + span, mode="clip") - rolls.positions.take(
+        frame, mode="clip"
+    )
     return np.where(vectors == 0, np.nan, np.angle(vectors))
 
 
@@ -130,7 +132,9 @@ def course(rolls: Rolls, angles: Ends, resets: bool | None, veer: float) -> Cour
     moves = (rolls.positions[frame + 1] - rolls.positions[frame]) * along[roll]
     group, step = rolls.group_at(roll, frame), rolls.step[roll]
     ahead, aside, time = (rolls.groups.sum(group, x) for x in (moves.real, moves.imag, step))
-    walk_ahead, walk_time = (np.bincount(rolls.walk[roll], x, len(given)) for x in (moves.real, step))
+    walk_ahead, walk_time = (
+        np.bincount(rolls.walk[roll], x, len(given)) for x in (moves.real, step)
+    )
     return Course(
         bearings,
         anchored,

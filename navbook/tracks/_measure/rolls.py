@@ -41,7 +41,9 @@ class Rolls:
             (w, x.duration, x.pause, x.after_stop, x.before_stop, x.resumed, walks[w].resolution)
             for w, x in each
         ]
-        walk, duration, pause, after, before, resumed, least = map(np.array, zip(*rows, strict=True))
+        walk, duration, pause, after, before, resumed, least = map(
+            np.array, zip(*rows, strict=True)
+        )
         step = np.array([x.stretch.step for _, x in each])
         guard = step * [x.end - x.frames.stop + 1 for _, x in each] + ramp / 2
         frames, groups = np.array([len(path) for path in paths]), Groups.of(walks)

@@ -9,7 +9,7 @@ from navbook.tracks._measure.rolls import Rolls
 from navbook.tracks._measure.windows import Windows
 
 _MOST_POINTS = 10_000
-_ROOMY = 40  # a narrower outline, in units of the wobble, is just that of a straight walk
+_ROOMY = 150  # a narrower outline, in units of the wobble, is just that of a straight walk
 
 
 def contact(rolls: Rolls, windows: Windows) -> float:

@@ -12,6 +12,8 @@ from navbook.tracks._measure.uncertainty import Sample
 
 _SHARP = 4.5  # standard deviations of a turn, beyond which it is not diffusion
 _OVERLAP = 6  # windows that start within one chord; more would add nothing
+_LEAST_LEFT = 0.4
+_MEDIAN_SQUARE = 0.455  # of a standard normal variable
 _FEWEST_WINDOWS = 8  # chords' worth of them
 _LEAST_COVER = 0.15  # of the rolling time
 
@@ -33,6 +35,8 @@ class Windows:
     shake: float
     veer: Sample
     """The mean turning rate."""
+    left: float
+    """The share of free diffusion that taking out the veers leaves. Readings are divided by it."""
     fresh: float
     """The share of windows in rolls that began at a stop."""
     age: float
@@ -46,6 +50,13 @@ class Windows:
     walk_veer: np.ndarray
     walk_speed: np.ndarray
 
+    @property
+    def wander(self) -> float:
+        """The typical square of a walk's mean turn, over what free diffusion would give it."""
+        known = self.walk_time > 0
+        squares = (self.walk_time + 2 * self.chord)[known] * self.walk_veer[known] ** 2
+        return float(np.median(squares) / _MEDIAN_SQUARE / (2 * abs(self.mean[0])))
+
 
 def _sharp(turns: np.ndarray, walk: np.ndarray, walks: int) -> np.ndarray:
     """An animal that wanders more than the others is not turning sharply."""
@@ -55,8 +66,8 @@ def _sharp(turns: np.ndarray, walk: np.ndarray, walks: int) -> np.ndarray:
     return size > np.clip(_SHARP * own * math.sqrt(math.pi / 2), limit, 2 * limit)[walk]
 
 
-def slide(rolls: Rolls, chord: float, own_veer: bool = False) -> Windows | None:
-    """None if too few windows fit. The mean turn is taken out: each walk's, if `own_veer`."""
+def slide(rolls: Rolls, chord: float) -> Windows | None:
+    """None if too few windows fit. Each walk's own mean turn is taken out, as its veer."""
     spans, groups, walks = rolls.spans(chord), rolls.groups, len(rolls.walks)
     strides = -(-spans // _OVERLAP) if len(rolls.seen) < 200_000 else -(-spans // 2)
     roll, frame = rolls.starts(3 * spans, strides, strides // 2)
@@ -64,7 +75,11 @@ def slide(rolls: Rolls, chord: float, own_veer: bool = False) -> Windows | None:
     vectors = np.diff(rolls.positions[ends], axis=0)
     usable = rolls.seen[ends].all(axis=0) & (vectors != 0).all(axis=0)
     roll, frame, vectors = roll[usable], frame[usable], vectors[:, usable]
-    weight, length, walk = (strides * rolls.step)[roll], (spans * rolls.step)[roll], rolls.walk[roll]
+    weight, length, walk = (
+        (strides * rolls.step)[roll],
+        (spans * rolls.step)[roll],
+        rolls.walk[roll],
+    )
     if weight.sum() < max(_FEWEST_WINDOWS * chord, _LEAST_COVER * groups.total):
         return None
     products = vectors[1:] * vectors[:-1].conj()
@@ -89,10 +104,11 @@ def slide(rolls: Rolls, chord: float, own_veer: bool = False) -> Windows | None:
     walk_time = np.bincount(walk, kept, walks)
     rate = turns.mean(axis=0) / length
     veer, walk_veer = mean(rate), np.bincount(walk, kept * rate, walks) / walk_time
-    one, two = turns - length * (np.nan_to_num(walk_veer)[walk] if own_veer else veer[0])
+    one, two = turns - length * np.nan_to_num(walk_veer)[walk]
     # Taking out a mean takes out the share of the diffusion that happened to look like a veer.
-    left = 1 - 2 * _theory.VEER * chord * (walks if own_veer else 1) / groups.total
-    if left < 0.5 or not kept.any():
+    watched = np.sqrt(walk_time**2 + 1.6 * walk_time * chord + (2.4 * chord) ** 2)
+    left = 1 - 2 * _theory.VEER * chord * (walk_time / watched).sum() / kept.sum()
+    if not left > _LEAST_LEFT:
         return None
     variance, covariance = (one**2 + two**2) / 2, one * two
     reading = _theory.reading(variance, covariance, length) / left
@@ -118,6 +134,7 @@ def slide(rolls: Rolls, chord: float, own_veer: bool = False) -> Windows | None:
         turning=float(min(turning, typical[0][0])),
         shake=max(0.0, float(_theory.shake(*typical)[0])),
         veer=veer,
+        left=float(left),
         fresh=float(np.average(rolls.after_stop[roll], weights=weight)),
         age=float(np.average(rolls.age(roll, frame), weights=weight)),
         sharp_turns=int(near[0] + (near[1:] & ~near[:-1]).sum()),
@@ -147,18 +164,12 @@ def scan(rolls: Rolls, shortest: float | None, second: float) -> tuple[list[Wind
     first = round(shortest / step) if shortest else min(3, math.ceil(typical / 10 / step))
     spans = np.unique(np.round(max(first, 1) * 1.25 ** np.arange(32)))
 
-    def ladder(own_veer: bool) -> list[Windows]:
-        found = []
-        for span in spans:
-            windows = slide(rolls, span * step, own_veer)
-            if windows is None:
-                break
-            found.append(windows)
-            if len(found) > 3 and windows.turning > max(1.0, 1.2 * found[-3].turning):
-                break  # the angles are no longer small
-        return found
-
-    found = ladder(False)
+    found: list[Windows] = []
+    for span in spans:
+        if (windows := slide(rolls, span * step)) is None:
+            break
+        found.append(windows)
+        if len(found) > 3 and windows.turning > max(1.0, 1.2 * found[-3].turning):
+            break  # the angles are no longer small
     middle = [each for each in found if each.chord <= 2 * second] or found[:1]
-    differ = bool(middle) and _veers_differ(middle[-1])
-    return (ladder(True) if differ else found), differ
+    return found, bool(middle) and _veers_differ(middle[-1])
