@@ -37,6 +37,16 @@ def test_the_command_is_cheap_to_import():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+def test_json_waits_for_no_library_that_it_does_not_use(walk):
+    code = (
+        "import sys; from navbook import cli; from navbook.tracks import _progress;"
+        "_progress._PATIENCE = 1e9; assert cli.main(['fit', sys.argv[1], '--json']) == 0;"
+        "sys.exit(' '.join({'sympy', 'numba', 'matplotlib'} & sys.modules.keys()) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-c", code, walk], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
 def test_json_is_one_object_with_the_documented_keys(capsys):
     assert run("--example", "--json") == 0
     found = json.loads(capsys.readouterr().out)
