@@ -102,9 +102,11 @@ def _seconds(clock: Any) -> float:
 
 
 def _from_clone(folder: Path, odd: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The runs in which no dance was induced, numbered from 1 in the order of runs.csv."""
-    runs = pd.read_csv(folder / "runs.csv", dtype=str)
-    runs.index += 1
+    """The runs in which no dance was induced."""
+    runs = pd.read_csv(
+        folder / "runs.csv", dtype={"spontaneous_start": str, "spontaneous_end": str}
+    )
+    runs = runs.set_index("run_id")
     runs = runs[(runs.dance_by == "no") & ((runs.index % 2 == 1) | (not odd))]
     points, dances = [], []
     for number, run in runs.iterrows():
@@ -123,21 +125,25 @@ def load_beetles(folder: Path, odd: bool = False) -> tuple[pd.DataFrame, pd.Data
     return _from_clone(folder, odd)
 
 
-def _fit(points: pd.DataFrame, every: int) -> Fit:
+def _fit(points: pd.DataFrame, frames: str) -> Fit:
+    def kept(values: pd.Series) -> np.ndarray:
+        start = round(0.3 * len(values)) if frames == "last 70%" else 0
+        return values.to_numpy()[start :: 3 if frames == "every third" else 1]
+
     found = [
-        Track(str(name), run.t.to_numpy()[::every], (run.x + 1j * run.y).to_numpy()[::every])
+        Track(str(name), kept(run.t), kept(run.x + 1j * run.y))
         for name, run in points.groupby("track")
     ]
     return tracks.fit(Recording(found, "px", "s"))
 
 
 def beetles(folder: Path, odd: bool = False) -> pd.DataFrame:
-    """Real beetles under each light, from every frame and from every third."""
+    """Real beetles under each light, from all their frames and from some. Prints the scans."""
     points, dances = load_beetles(folder, odd)
     table = {}
     for light, runs in [("all", points), *points.groupby("light")]:
-        for every in (1, 3):
-            fit = _fit(runs, every)
+        for frames in ("all", "every third", "last 70%"):
+            fit = _fit(runs, frames)
             stops, marked = fit.stop_table(), dances[dances.track.isin(runs.track)]
             pairs = marked.astype({"track": str}).reset_index().merge(stops, on="track")
             met = pairs[(pairs.start_y < pairs.end_x) & (pairs.end_y > pairs.start_x)]
@@ -147,5 +153,9 @@ def beetles(folder: Path, odd: bool = False) -> pd.DataFrame:
             for name in ("speed", "diffusivity", "steering", "veer", "pause", "efficiency"):
                 x = getattr(fit, name)
                 row[name] = f"{x.value:.2g} ({x.low:.2g}, {x.high:.2g})" if x else "-"
-            table[light, every] = row
+            table[light, frames] = row
+            if frames == "all" and light != "all":
+                curve = fit.detail.curve
+                columns = {"chord": curve.chords, "reading": curve.reading, "error": curve.error}
+                print(light, pd.DataFrame(columns).round(3).T.to_string(header=False), sep="\n")
     return pd.DataFrame(table).T

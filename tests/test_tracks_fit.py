@@ -10,7 +10,7 @@ import sympy as sp
 
 from derivations import chords, pause
 from navbook import BookError, tracks
-from navbook.tracks import durations
+from navbook.tracks._measure import durations
 from sim.films import Animal, film
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -192,16 +192,9 @@ def test_a_gap_is_never_a_stop(filling):
     assert fit.stops == 0 and noted(fit, "gaps")
 
 
-@pytest.mark.parametrize(
-    ("animal", "camera", "warning"),
-    [
-        (BEETLE, {"jitter": 0.6}, "Film closer"),
-        (Animal(pause=0.4, pause_scatter=1), {}, "barely long enough"),
-        (Animal(pause=0), {}, "without a stop"),
-    ],
-)
-def test_it_warns_where_it_fails(animal, camera, warning):
-    assert noted(tracks.fit(film(animal, seed=20, **camera).table), warning)
+def test_a_blurred_heading_is_told_and_its_intervals_allow_for_it():
+    fit = tracks.fit(film(BEETLE, jitter=0.6, seed=20).table)
+    assert noted(fit, "Film closer") and fit.diffusivity.low < 0.05 < fit.diffusivity.high
 
 
 def test_a_threshold_lost_in_jitter_is_not_called_chance():

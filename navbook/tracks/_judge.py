@@ -54,7 +54,7 @@ def _exceeds(measures: Measures, sample: np.ndarray, limit: float) -> bool:
 def _of_the_film(measures: Measures) -> Iterator[Failure]:
     rolls, windows, course = measures.rolls, measures.windows, measures.course
     if measures.durations.unseen > MOST_UNSEEN:
-        # A reset that was missed passes for diffusion over short chords, and for steering over long.
+        # A missed reset passes for diffusion over short chords, and for steering over long.
         missed = measures.durations.unseen_pauses * rolls.stop_rate
         spoilt = missed * measures.scan.ladder[measures.first].chord > _MOST_SPOILT
         yield Failure(
@@ -72,9 +72,9 @@ def _of_the_film(measures: Measures) -> Iterator[Failure]:
     if rough:
         frequent = windows.sharp_turns > windows.time / windows.chord / 150
         yield Failure(
-            f"{windows.sharp_turns:,} turns without a stop were too sharp for diffusion. The animal "
-            "may meet a wall, or reorient without keeping still. Cut the tracks before any wall, or "
-            "try a longer --min-pause.",
+            f"{windows.sharp_turns:,} turns without a stop were too sharp for diffusion. The "
+            "animal may meet a wall, or reorient without keeping still. Cut the tracks before any "
+            "wall, or try a longer --min-pause.",
             (*_TIMES, "policy", "threshold", *OPTIMUM, *(*TURNING, "veer") * frequent),
         )
     if measures.resets is not False and _exceeds(measures, course.drift, _MISSED**2):

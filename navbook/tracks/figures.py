@@ -179,7 +179,7 @@ def all_of(fit: Fit) -> list[tuple[str, Figure]]:
         (
             turning,
             True,
-            "The turn from one chord to the next. Wobble fades as the chords grow, and diffusion rises.",
+            "The turn between chords. As they grow, wobble fades and diffusion rises.",
         ),
         (
             readings,
@@ -210,7 +210,7 @@ def of_track(fit: Fit, index: int) -> list[tuple[str, Figure]]:
     return [
         (path, _figure(drawn, 1.9)),
         (
-            f"{walk.name}: the speed above the gait, with the stops shaded. Grey is over three frames.",
+            f"{walk.name}: the speed above the gait (grey: over three frames), and the stops.",
             _figure(partial(speed, fit=fit, walk=walk, most_rolls=_MOST_ROLLS), 1.9),
         ),
     ]

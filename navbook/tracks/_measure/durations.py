@@ -75,11 +75,18 @@ def _mean_pause(rolls: Rolls, notes: list[str]) -> Sample | None:
     return mean(rolls.pause[kept], rolls.resumed[kept], rolls.group[kept], rolls.groups)
 
 
+def _too_brief(lengths: np.ndarray) -> float:
+    """How many spells lie below 1, if they thin out below it as they do just above."""
+    near, further = np.histogram(lengths, [0, 1.25, 1.5])[0]
+    ratio = min(near / max(further, 1), 1)
+    return float(near * sum(ratio**power for power in range(1, 5)))
+
+
 def measure(rolls: Rolls) -> Durations:
     """How long the rolls and the pauses last."""
     notes: list[str] = []
     limit, whole = rolls.resolution, rolls.after_stop & rolls.before_stop
     count = max(rolls.stops, FEWEST)
-    pauses = float(2 * (rolls.pause < 1.5 * limit)[rolls.resumed].sum() / count)
-    unseen = pauses + float((rolls.duration < 1.5 * limit)[whole].sum() / count)
+    pauses = _too_brief((rolls.pause / limit)[rolls.resumed]) / count
+    unseen = pauses + _too_brief((rolls.duration / limit)[whole]) / count / 1.5
     return Durations(_mean_roll(rolls, notes), _mean_pause(rolls, notes), unseen, pauses, notes)
