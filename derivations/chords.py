@@ -23,11 +23,11 @@ guard = sp.Symbol("t_g", nonnegative=True)
 order = sp.Symbol("n", integer=True, positive=True)
 TURNS = sp.symbols("E_0 E_1", real=True)
 """The measured variance of turns, and the covariance of successive ones."""
-pull = sp.Symbol("k", positive=True)
+pull = sp.Symbol("k_s", positive=True)
 """The rate at which an animal that steers is turned back to its bearing."""
 spread = sp.Symbol("V_0", nonnegative=True)
 """The variance of the heading at the start of a window."""
-wobble = sp.Function("C")
+wobble = sp.Function(r"\mathcal{C}")
 """The covariance of the sideways wobble at two times this far apart, over the squared speed."""
 
 

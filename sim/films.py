@@ -1,7 +1,7 @@
 """Simulated films: animals that roll and pause, seen by a camera with a shaky tracker."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -80,8 +80,8 @@ def beetle(**changes: Any) -> Animal:
     Its velocity scatters by about as much as its mean, along the path and across it, and the
     scatter reverses after 0.3 s. `changes` are any other fields.
     """
-    animal = Animal(**changes)
-    return replace(animal, **{"wobble": 0.27 * animal.speed, "wobble_time": 0.3} | changes)
+    gait: dict[str, Any] = {"wobble": 0.27 * Animal(**changes).speed, "wobble_time": 0.3}
+    return Animal(**gait | changes)
 
 
 @dataclass(frozen=True)

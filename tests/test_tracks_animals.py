@@ -125,7 +125,7 @@ def test_correlated_jitter_makes_no_stops():
 
 
 def test_the_gait_can_be_overridden():
-    table = film(Animal(policy="timer", pause=1), Animal(policy="timer", pause=4), seed=35).table
+    table = film(*(Animal(policy="timer", pause=x, resets=False) for x in (1, 4)), seed=35).table
     fit = tracks.fit(table, min_pause=2, chord=0.8)
     assert fit.pause.value == pytest.approx(4, rel=0.03) and fit.detail.chord == pytest.approx(0.8)
     with pytest.raises(BookError, match="--chord must be under"):

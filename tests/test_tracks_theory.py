@@ -25,11 +25,11 @@ def test_the_reading_and_the_shake():
 @pytest.mark.parametrize("fresh", [0, 0.4, 1])
 def test_steering(rate, fresh):
     reading = chords.steered_reading().subs(spread, (1 - sp.Rational(str(fresh))) * D / pull)
-    expected = at(reading, D=1, Delta=1, k=rate)
+    expected = at(reading, D=1, Delta=1, k_s=rate)
     assert _theory.steered(np.array(rate), fresh) == pytest.approx(expected, rel=1e-6)
     turning = chords.steered_turn_covariance(0, 0).subs(spread, D / pull)
     assert _theory.steered_turning(rate) == pytest.approx(
-        at(turning, D=1, Delta=1, k=rate), rel=1e-3
+        at(turning, D=1, Delta=1, k_s=rate), rel=1e-3
     )
 
 

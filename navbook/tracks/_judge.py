@@ -8,6 +8,7 @@ import numpy as np
 
 from navbook.tracks import _theory, policy
 from navbook.tracks._measure import Measures, turning
+from navbook.tracks.policy import Evidence
 from navbook.tracks.records import QUANTITIES, Interval
 
 LONGEST_CHORD = 0.08
@@ -22,6 +23,7 @@ _WANDERING = 0.15  # a mean cosine of the heading error that suggests no bearing
 _MISSED = 0.2  # radians: a landing error, or a movement of the bearing, that matters
 _MOST_EFFICIENT = 1.1
 _MOST_WALL = 0.02
+_OWN_OUTLINE = 0.2  # a lone track lies along its own outline for up to this share
 _MOST_SPOILT = 0.025  # the share of chords that hold an unseen stop
 
 
@@ -38,7 +40,7 @@ class Verdict:
     """The policy, and the fit of the turning that goes with it."""
 
     policy: str
-    evidence: policy.Evidence
+    evidence: Evidence
     weight: float
     """The share of the corrections for a sharp threshold that applies."""
     turning: turning.Turning
@@ -62,7 +64,7 @@ def _of_the_film(measures: Measures) -> Iterator[Failure]:
             "missed. Film closer, or set --min-pause to say which halts count.",
             (*_TIMES, *OPTIMUM, *TURNING * bool(spoilt)),
         )
-    if measures.along_wall > _MOST_WALL:
+    if measures.along_wall > _MOST_WALL + _OWN_OUTLINE / len(rolls.walks) ** 2:
         yield Failure(
             f"For {measures.along_wall:.0%} of their rolling the tracks follow their own outline, "
             "as at a wall, which slows and turns the animal. Cut each track before the wall.",

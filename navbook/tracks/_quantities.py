@@ -157,7 +157,7 @@ def stop_columns(measures: Measures) -> dict[str, Any]:
     start = np.array([roll.stretch.start + roll.end * roll.stretch.step for _, roll in each])
     bearing = measures.course.bearings[rolls.walk]
     return {
-        "track": [walk.name for walk, _ in each],
+        "track": np.array([walk.name for walk, _ in each], str),
         "condition": [walk.condition for walk, _ in each],
         "start": start,
         "end": start + rolls.pause[kept],

@@ -51,7 +51,7 @@ def _judged(recording: Recording, measures: _measure.Measures, notes: list[str])
         chord=windows.chord,
         stopping_angles=course.stopping[stopping],
         starting_angles=course.landing[stopping],
-        uncorrected_diffusivity=found["diffusivity"] and float(windows.mean[0]),
+        uncorrected_diffusivity=float(windows.mean[0]) if found["diffusivity"] else None,
         curve=verdict.turning.curve,
         gains=(verdict.evidence.angle, verdict.evidence.age),
         stop_columns=_quantities.stop_columns(measures),
