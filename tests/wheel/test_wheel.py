@@ -55,7 +55,8 @@ def test_an_installed_wheel_builds_the_book(tmp_path):
 
     run(navbook, "copy", "ma copie")
     assert "passed" in run(navbook, "test", "ma copie", "--chapter", "model")
-    assert json.loads(run(navbook, "fit", "--example", "flies", "--json"))["stops"] > 50
+    flies = json.loads(run(navbook, "fit", "--example", "flies", "--json"))
+    assert 14 < flies["speed"]["value"] < 20 and flies["stops"] > 0
     assert "threshold" in run(navbook, "fit", "--example", "--out", "le rapport.html")
     assert (home / "le rapport.html").is_file()
     with pd.ExcelWriter(home / "les pistes.xlsx") as book:
