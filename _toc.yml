@@ -42,6 +42,7 @@ parts:
       - file: book/veering
       - file: book/predictions
       - file: book/tracks
+      - file: book/beetles
   - caption: The record
     chapters:
       - file: book/summary

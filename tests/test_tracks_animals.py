@@ -84,8 +84,12 @@ def test_so_is_a_veer(policy, rate):
 
 
 def test_opposite_veers_do_not_pass_for_diffusion():
-    fit = fitted(*(beetle(policy="never", veer=rate) for rate in (0.2, -0.2)), duration=60)
-    assert fit.diffusivity.value == pytest.approx(0.05, rel=0.25)
+    straight, fit = (
+        fitted(*(beetle(policy="never", veer=rate) for rate in (size, -size)), duration=60)
+        for size in (0, 0.2)
+    )  # with the same kicks, so that chance drops out
+    assert fit.diffusivity.value == pytest.approx(straight.diffusivity.value, rel=0.1)
+    assert not misses(fit.diffusivity, 0.05)
     assert (np.sign(fit.track_table().veer) == np.tile([1, -1], 10)).all()
 
 
