@@ -35,10 +35,10 @@ def _decay(times: np.ndarray, rates: np.ndarray) -> np.ndarray:
     return np.exp(-np.minimum(np.outer(times, rates), 150))
 
 
-def share_seen(spectrum: Spectrum, weights: tuple[float, float], chord: float, gap: float) -> float:
-    """The share of D that remains in a sum of E_0 and E_1 with these `weights`."""
+def shares_seen(spectrum: Spectrum, weights: np.ndarray, chord: float, gap: float) -> np.ndarray:
+    """The share of D that remains in a sum of E_0 and E_1, for each row of their `weights`."""
     if chord < _SHORTEST:  # the modes converge slowly there, and the loss is linear
-        return 1 - (1 - share_seen(spectrum, weights, _SHORTEST, gap)) * chord / _SHORTEST
+        return 1 - (1 - shares_seen(spectrum, weights, _SHORTEST, gap)) * chord / _SHORTEST
     rates, occupied, areas, angle = spectrum
     length = chord * float(occupied @ areas)
     times, end = (np.arange(3 * _CELLS) + 0.5) * length / _CELLS, (3 + gap) * length
@@ -52,6 +52,6 @@ def share_seen(spectrum: Spectrum, weights: tuple[float, float], chord: float, g
     product /= (occupied * np.exp(-rates * end)) @ areas
     one, two = np.repeat([[-1, 1, 0], [0, -1, 1]], _CELLS, axis=1)
     squares = (np.outer(one, one) + np.outer(two, two)) / 2
-    form = weights[0] * squares + weights[1] * np.outer(one, two)
+    forms = np.tensordot(weights, [squares, np.outer(one, two)], 1)
     # Dividing by the free walker's value on the same cells cancels most of the rule's error.
-    return float((form * product).sum() / (form * 2 * np.minimum.outer(times, times)).sum())
+    return np.tensordot(forms, product) / np.tensordot(forms, 2 * np.minimum.outer(times, times))

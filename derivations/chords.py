@@ -182,5 +182,5 @@ def attenuation(chord: float, gap: float = 0.0) -> float:
         raise ValueError(f"chord must be a number in [0, 1]; got {chord!r}")
     if not 0 <= gap <= 10:
         raise ValueError(f"gap must be a number in [0, 10]; got {gap!r}")
-    variance, covariance = (float((Delta * from_turns()[0]).diff(each)) for each in TURNS)
-    return _survivors.share_seen(_spectrum(), (variance, covariance), chord, gap)
+    weights = np.array([[float((Delta * from_turns()[0]).diff(each)) for each in TURNS]])
+    return float(_survivors.shares_seen(_spectrum(), weights, chord, gap)[0])

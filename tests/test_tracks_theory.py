@@ -44,7 +44,7 @@ def test_what_a_threshold_does():
     expected = at(chords.shortfall(), D=1, Delta=0.4, t_g=0.1)
     assert _theory.shortfall(0.4, 0.1) == pytest.approx(expected)
     for share, gap in ((0.001, 0), (0.05, 0.3), (0.25, 1)):
-        assert _theory.attenuation(share, gap) == pytest.approx(chords.attenuation(share, gap))
+        assert _theory.attenuation(share, gap)[0] == pytest.approx(chords.attenuation(share, gap))
     term = first_passage.late_term()
     tail = sum(sp.integrate(term.subs(symbols.n, n), (symbols.w, 0.35, sp.oo)) for n in range(6))
     assert _theory.outlasting(np.array([0.7]))[0] == pytest.approx(float(tail))

@@ -21,6 +21,7 @@ _WINDOWS = (3, 4, 5, 6, 7, 8, 10, 12, 15, 18, 22, 27, 33, 41, 51, 65, 81, 101, 1
 _CONTRAST = 8.0  # the rolling speed over the noise of the speed in a window
 _SMOOTH = 0.17  # a spread of speeds that is too small to pass for a stop
 _LONGEST_LULL = (0, 0.5, 1.1, 1.8), (0, 1, 1, 1.6)  # windows, and the halts they pass over, in s
+_STAYING, _SLACK = 0.7, 0.02  # of the rest that longer windows find, and of the time filmed
 _GROWTH = 1.3  # of the window from one trial to the next
 _PILOT_FRAMES = 90_000
 
@@ -81,6 +82,8 @@ class Gait:
     window: float = 0.0
     min_pause: float = 0.0
     """A briefer halt is a lull in the gait."""
+    hurried: bool = False
+    """Whether there are halts that were taken for strides because they come so often."""
 
 
 @dataclass(frozen=True)
@@ -122,17 +125,20 @@ def find(tracks: list[tuple[Motion, int]], second: float) -> Gait:
     least = float(np.median([motion.step * window for motion, window in pilot]))
     longest = max(2 * SLOWEST_STRIDE * second, 2 * least)
     times = least * _GROWTH ** np.arange(math.ceil(math.log(longest / least, _GROWTH)) + 1)
-    trials = [_trial(pilot, time, second) for time in times]
+    within = times <= max(least, _GROWTH * SLOWEST_STRIDE * second)
+    first = _trial(pilot, least, second)
+    if first.smooth and not first.hurried:  # then only moving about in one place could hide a stop
+        coarse = (_trial(pilot, time, second).resting for time in times[within][:0:-3][:2])
+        if first.resting >= _STAYING * max(coarse, default=0) - _SLACK * filmed:
+            return Gait()
+    trials = [first, *(_trial(pilot, time, second) for time in times[1:])]
     stops, resting = np.array([(each.stops, each.resting) for each in trials]).T
 
     # Start above every stride, and where an animal that moves about in one place is seen to stay.
-    within = times <= max(least, _GROWTH * SLOWEST_STRIDE * second)
     hurried = [i + 1 for i, each in enumerate(trials[:-2]) if each.hurried and within[i]]
     start = max(hurried, default=0)
-    staying = resting >= 0.7 * resting[start:][within[start:]].max(initial=0) - 0.02 * filmed
+    staying = resting >= _STAYING * resting[start:][within[start:]].max(initial=0) - _SLACK * filmed
     start = min(start + int(staying[start:].argmax()), len(times) - 2)
-    if start == 0 and trials[0].smooth:
-        return Gait()
 
     gained = np.maximum(np.diff(resting), 0) * stops[1:] / np.maximum(resting[1:], least)
     change = np.maximum(np.abs(np.diff(stops)), gained / 2)
@@ -150,4 +156,4 @@ def find(tracks: list[tuple[Motion, int]], second: float) -> Gait:
     at += int(staying[at:].argmax())  # at some windows, moving about passes for a slow roll
     window = float(times[at])
     lull = np.interp(window / second, *_LONGEST_LULL)
-    return Gait(window, float(lull * second))
+    return Gait(window, float(lull * second), bool(hurried))

@@ -62,7 +62,7 @@ def _of_the_film(measures: Measures) -> Iterator[Failure]:
         yield Failure(
             "Many pauses or rolls are barely long enough to see, so briefer ones were probably "
             "missed. Film closer, or set --min-pause to say which halts count.",
-            (*_TIMES, *OPTIMUM, *TURNING * bool(spoilt)),
+            (*_TIMES, *OPTIMUM, *(*TURNING, "net_speed") * bool(spoilt)),
         )
     if measures.along_wall > _MOST_WALL + _OWN_OUTLINE / len(rolls.walks) ** 2:
         yield Failure(
@@ -77,7 +77,7 @@ def _of_the_film(measures: Measures) -> Iterator[Failure]:
             f"{windows.sharp_turns:,} turns without a stop were too sharp for diffusion. The "
             "animal may meet a wall, or reorient without keeping still. Cut the tracks before any "
             "wall, or try a longer --min-pause.",
-            (*_TIMES, "policy", "threshold", *OPTIMUM, *(*TURNING, "veer") * frequent),
+            (*_TIMES, "policy", "threshold", *OPTIMUM, *(*TURNING, "veer", "net_speed") * frequent),
         )
     if measures.resets is not False and _exceeds(measures, course.drift, _MISSED**2):
         yield Failure(
@@ -217,9 +217,9 @@ def of_the_optimum(
                 "threshold, so the animal probably steers a little. Take away its cue to see.",
                 OPTIMUM,
             )
-    if efficiency.low > 1 and efficiency.value > _MOST_EFFICIENT:
+    if efficiency.value > _MOST_EFFICIENT:
         yield Failure(
-            "The animal is faster than any policy allows at the fitted D, so it steers in a way "
+            "The animal seems faster than any policy allows at the fitted D, so it steers in a way "
             "that the chords do not show, or D is too large. Try a longer --chord.",
-            TURNING,
+            TURNING if efficiency.low > 1 else OPTIMUM,
         )

@@ -6,6 +6,7 @@ from dataclasses import astuple
 import numpy as np
 
 from navbook.tracks import policy
+from navbook.tracks._gait import SLOWEST_STRIDE
 from navbook.tracks._judge import LONGEST_CHORD, Failure, Verdict
 from navbook.tracks._measure import Measures
 from navbook.tracks._measure.uncertainty import FEWEST_ANIMALS, FEWEST_TRACKS
@@ -16,6 +17,11 @@ def _method(measures: Measures, unit: str) -> Iterator[str]:
     rolls, course, chord = measures.rolls, measures.course, measures.windows.chord
     if window := measures.cut.gait.window:
         yield f"Motion over less than {window:.2g}{unit} is taken for the gait."
+    if measures.cut.gait.hurried:
+        yield (
+            f"Halts that come more often than once in {SLOWEST_STRIDE * measures.cut.second:.2g}"
+            f"{unit} are taken for strides. If they are stops, give --min-pause."
+        )
     yield (
         f"Headings are measured over {chord:.3g}{unit}. Pauses shorter than about "
         f"{np.median(rolls.resolution):.2g}{unit} cannot be seen."

@@ -67,7 +67,7 @@ def _threshold(measures: Measures, short: Sample, rate_doubt: float) -> Interval
     rolls = measures.rolls
     seen = rolls.mean(np.abs(measures.course.stopping))
     # The shortfall supposes that a chord is much shorter than a roll, and that a halt is sudden.
-    ramp = measures.cut.ramp / (measures.windows.chord + 2 * measures.cut.ramp)
+    ramp = 1.3 * measures.cut.ramp / (measures.windows.chord + 2 * measures.cut.ramp)
     blur = math.hypot(_DOUBT, rate_doubt / 2, 2 * measures.windows.chord * rolls.stop_rate, ramp)
     return rolls.groups.positive(seen + short, blur * short[0] / (seen[0] + short[0]))
 

@@ -66,14 +66,9 @@ def _spectrum() -> _survivors.Spectrum:
     return _survivors.Spectrum.of(rates, starts, 2 * areas, np.r_[0, -2 * odd / phase**2])
 
 
-def attenuation(chord: float, gap: float) -> float:
-    """The share of D that a threshold leaves to be read, as `chords.attenuation`."""
-    return _survivors.share_seen(_spectrum(), _READING, chord, gap)
-
-
-def turning_attenuation(chord: float, gap: float) -> float:
-    """The same for the mean square turn."""
-    return _survivors.share_seen(_spectrum(), (1, 0), chord, gap)
+def attenuation(chord: float, gap: float) -> np.ndarray:
+    """What a threshold leaves of the reading (`chords.attenuation`), and of a turn's square."""
+    return _survivors.shares_seen(_spectrum(), np.array([_READING, (1, 0)]), chord, gap)
 
 
 def outlasting(share: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from navbook.tracks._measure.rolls import Rolls
 from navbook.tracks._stops import Cut
 from navbook.tracks.records import Interval
 
+_TOO_SHORT = "the rolls are too short to measure. If the halts are strides, give --min-pause"
 _REAL_RESET = 0.25  # the least share of the error that a stop must remove
 
 
@@ -46,13 +47,11 @@ def _resets(removed: Interval | None) -> bool | None:
 
 def measure(cut: Cut, chord: float | None) -> Measures:
     """Measure the walks of `cut`, over a `chord` that is found from them unless it is given."""
-    rolls = Rolls.of(cut.walks, cut.ramp)
+    rolls = Rolls.of(cut.walks)
     ladder, differ = windows.scan(rolls, chord, cut.second)
     if not ladder:
         longest = f"--chord must be under about {rolls.duration.mean() / 4:.2g} for these tracks"
-        raise BookError(
-            f"{longest}; got {chord:g}" if chord else "the rolls are too short to measure a heading"
-        )
+        raise BookError(f"{longest}; got {chord:g}" if chord else _TOO_SHORT)
     scan = turning.Scan(rolls, ladder)
     if chord:
         first, lingering, best = 0, turning.FADING, ladder[0]

@@ -21,7 +21,7 @@ class Rolls:
     resolution: np.ndarray
     step: np.ndarray
     guard: np.ndarray
-    """The time from the roll's last sure frame to its end, which is somewhere on the `ramp`."""
+    """The time from the roll's last sure frame to its end."""
     frames: np.ndarray
     offset: np.ndarray
     """Where its frames start in `positions`."""
@@ -34,7 +34,7 @@ class Rolls:
     groups: Groups
 
     @classmethod
-    def of(cls, walks: list[Walk], ramp: float) -> "Rolls":
+    def of(cls, walks: list[Walk]) -> "Rolls":
         each = [(index, roll) for index, walk in enumerate(walks) for roll in walk.rolls]
         paths = [roll.stretch.positions[roll.frames] for _, roll in each]
         rows = [
@@ -45,7 +45,7 @@ class Rolls:
             np.array, zip(*rows, strict=True)
         )
         step = np.array([x.stretch.step for _, x in each])
-        guard = step * [x.end - x.frames.stop + 1 for _, x in each] + ramp / 2
+        guard = step * [x.end - x.frames.stop + 1 for _, x in each]
         frames, groups = np.array([len(path) for path in paths]), Groups.of(walks)
         offset, clock = np.cumsum(frames) - frames, np.cumsum(duration) - duration
         seen = np.concatenate([x.stretch.seen[x.frames] for _, x in each])
