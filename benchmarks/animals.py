@@ -127,7 +127,9 @@ def load_beetles(folder: Path, odd: bool = False) -> tuple[pd.DataFrame, pd.Data
 
 def _fit(points: pd.DataFrame, frames: str) -> Fit:
     def kept(values: pd.Series) -> np.ndarray:
-        start = round(0.3 * len(values)) if frames == "last 70%" else 0
+        start = round(
+            len(values) * {"last 80%": 0.2, "last 70%": 0.3, "last 50%": 0.5}.get(frames, 0)
+        )
         return values.to_numpy()[start :: 3 if frames == "every third" else 1]
 
     found = [
@@ -142,7 +144,7 @@ def beetles(folder: Path, odd: bool = False) -> pd.DataFrame:
     points, dances = load_beetles(folder, odd)
     table = {}
     for light, runs in [("all", points), *points.groupby("light")]:
-        for frames in ("all", "every third", "last 70%"):
+        for frames in ("all", "every third", "last 80%", "last 70%", "last 50%"):
             fit = _fit(runs, frames)
             stops, marked = fit.stop_table(), dances[dances.track.isin(runs.track)]
             pairs = marked.astype({"track": str}).reset_index().merge(stops, on="track")

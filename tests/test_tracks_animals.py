@@ -67,6 +67,24 @@ def test_no_threshold_is_invented(animal, camera):
     assert fit.policy in (animal.policy, "undecided") and fit.threshold is None
 
 
+def test_nor_by_a_tail_that_swings_out_as_the_animal_turns_home():
+    shot = film(Animal(policy="random", pause=1.2), tracks=40, jitter=0, seed=38)
+    places = (shot.table["x"] + 1j * shot.table["y"]).reshape(40, -1)
+    rng, tails = np.random.default_rng(39), []
+    for path in places:
+        moves = np.diff(path, prepend=2 * path[0] - path[1])
+        rolling = np.flatnonzero(abs(moves) > 0.15)
+        # In a pause the body turns, within half a second, to where the next roll sets off.
+        turned = np.minimum(rolling[:-1] + 12, rolling[1:])
+        frames = np.column_stack([rolling[:-1], turned - 1e-6]).ravel()
+        angles = np.unwrap(np.angle(moves[rolling]))
+        angles = np.column_stack([angles[:-1], angles[1:]]).ravel()
+        tails.append(path - 1.6 * np.exp(1j * np.interp(np.arange(len(path)), frames, angles)))
+    seen = np.concatenate(tails) + rng.normal(0, 0.05, (places.size, 2)) @ [1, 1j]
+    fit = tracks.fit(shot.table | {"x": seen.real, "y": seen.imag})
+    assert fit.detail.gains[0] > 30 and fit.policy in ("random", "undecided")
+
+
 @pytest.mark.parametrize(("policy", "rate"), [("never", 1), ("never", 0.2), ("random", 0.4)])
 def test_steering_is_measured_and_kept_out_of_the_diffusivity(policy, rate):
     fit = fitted(Animal(policy=policy, steering=rate))
@@ -132,7 +150,7 @@ def test_the_gait_can_be_overridden():
     table = film(*(Animal(policy="timer", pause=x, resets=False) for x in (1, 4)), seed=35).table
     fit = tracks.fit(table, min_pause=2, chord=0.8)
     assert fit.pause.value == pytest.approx(4, rel=0.03) and fit.detail.chord == pytest.approx(0.8)
-    with pytest.raises(BookError, match="--chord must be under"):
+    with pytest.raises(BookError, match="--chord must be well under"):
         tracks.fit(table, chord=100)
 
 

@@ -112,6 +112,12 @@ def _policy(measures: Measures, found: str, failures: list[Failure]) -> str:
     if found == "threshold" and not measures.resets:
         cause = "Stops are likelier off course, but were not shown to correct the course."
         failures.append(Failure(f"{cause} Give --bearing if it is known.", ("policy",)))
+    elif found == "threshold" and _scatter(measures) > _SCATTERED:
+        cause = (
+            "The stopping angles are too scattered for a threshold. The animal may misjudge its "
+            "heading, or the tracked point may swing as it turns. Track the centre of its body."
+        )
+        failures.append(Failure(cause, ("policy",)))
     elif found in ("timer", "random") and measures.durations.unseen > MOST_UNSEEN:
         failures.append(Failure("The stops that were missed may follow a rule.", ("policy",)))
     elif share > LONGEST_CHORD * {"random": 1, "timer": 2, "threshold": 4}.get(found, math.inf):
@@ -132,15 +138,9 @@ def verdict(measures: Measures) -> Verdict:
     found = _policy(measures, evidence.verdict, failures)
     # Where a sharp threshold is neither shown nor excluded, intervals span both cases.
     weight = {"threshold": 1.0, "undecided": 0.5}.get(found, 0.0)
-    if found == "threshold" and _scatter(measures) > _SCATTERED:
-        weight = 0.5
-        failures.append(
-            Failure(
-                "The stopping angles are widely scattered, as if the animal misjudged its heading "
-                "or stopped for other reasons too. No one angle is its threshold.",
-                ("threshold", *OPTIMUM),
-            )
-        )
+    if found == "undecided" and evidence.stops >= policy.FEWEST_FOR_CHANCE:
+        cause = "There are many stops and yet no verdict, so D is known too roughly for an optimum."
+        failures.append(Failure(cause, OPTIMUM))
     resets = measures.resets is not False
     fitted = turning.fit(measures.scan, measures.first, weight, resets, measures.lingering)
     if not fitted.fits and not measures.chord_given:  # the gait was found for any policy

@@ -99,6 +99,9 @@ def intervals(measures: Measures, verdict: Verdict) -> dict[str, Interval | None
     groups, rate, roll, rest = rolls.groups, verdict.turning.diffusivity, times.roll, times.pause
     diffusivity, steering, rate_doubt = _turning(measures, verdict)
     wanted = max(windows.chord, 1.5 * measures.cut.gait.window * (windows.shake < 0.01))
+    if not verdict.turning.fits:
+        wanted = measures.scan.ladder[measures.first].chord
+    wanted = min(wanted, 0.4 / np.sqrt(np.nanmean(windows.walk_veer**2)))  # a chord cuts a curve
     paced = min(
         measures.scan.ladder, key=lambda each: abs(each.chord - wanted)
     )  # over whole strides

@@ -18,7 +18,9 @@ def estimate(recording: Recording, progress: bool = False) -> Fit:
     bar = Progress(4, "Fitting", progress)
     tally: Counter[str] = Counter()
     try:
-        with np.errstate(divide="ignore", invalid="ignore"):  # too little data ends as None
+        with np.errstate(
+            divide="ignore", invalid="ignore", over="ignore"
+        ):  # too little data ends as None
             cleaned = [(x, parts) for x in recording.tracks if (parts := clean.stretches(x, tally))]
             bar.show(1)
             cut = _stops.cut(recording, cleaned, tally)

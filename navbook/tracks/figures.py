@@ -41,7 +41,7 @@ def speed(axes: Axes, fit: Fit, walk: Walk, most_rolls: int = 12) -> None:
     rolls = walk.rolls[:most_rolls]
     until = rolls[-1].stretch.start + rolls[-1].end * rolls[-1].stretch.step + rolls[-1].pause
     for stretch in {id(roll.stretch): roll.stretch for roll in rolls}.values():
-        for window, colour, width in ((3, "0.82", 0.5), (walk.window, BLUE, 1.3)):
+        for window, colour, width in ((3, "0.7", 0.4), (walk.window, BLUE, 1.3)):
             speeds = _gait.speeds(stretch, window)
             times = stretch.start + stretch.step * (np.arange(len(speeds)) + (window - 1) / 2)
             shown = np.flatnonzero(times <= until)

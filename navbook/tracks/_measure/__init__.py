@@ -50,7 +50,9 @@ def measure(cut: Cut, chord: float | None) -> Measures:
     rolls = Rolls.of(cut.walks)
     ladder, differ = windows.scan(rolls, chord, cut.second)
     if not ladder:
-        longest = f"--chord must be under about {rolls.duration.mean() / 4:.2g} for these tracks"
+        longest = (
+            f"--chord must be well under a third of a roll, which is {rolls.duration.mean():.2g}"
+        )
         raise BookError(f"{longest}; got {chord:g}" if chord else _TOO_SHORT)
     scan = turning.Scan(rolls, ladder)
     if chord:

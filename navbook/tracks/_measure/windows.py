@@ -95,8 +95,12 @@ def slide(rolls: Rolls, chord: float) -> Windows | None:
 
     centred = turns - np.median(turns[0, :: 1 + len(roll) // 50_000])
     sharp = np.array([_sharp(each, walk, walks) for each in centred])
-    near = maximum_filter1d(sharp.any(axis=0), 2 * int(np.median(spans / strides)) + 1)
+    reach = 2 * int(np.median(spans / strides)) + 1
+    near = maximum_filter1d(sharp.any(axis=0), reach)
     kept = weight * ~near
+    # A halt too brief to be a stop has no direction, and so seems to turn sharply.
+    halted = maximum_filter1d(sizes.min(axis=0) < np.median(sizes[0]) / 4, reach)
+    wild = near & ~halted
 
     def mean(values: np.ndarray) -> Sample:
         return groups.sum(group, kept * values) / groups.sum(group, kept)
@@ -137,8 +141,10 @@ def slide(rolls: Rolls, chord: float) -> Windows | None:
         left=float(left),
         fresh=float(np.average(rolls.after_stop[roll], weights=weight)),
         age=float(np.average(rolls.age(roll, frame), weights=weight)),
-        sharp_turns=int(near[0] + (near[1:] & ~near[:-1]).sum()),
-        sharp_share=float(np.average(variance, weights=weight)) / turning - 1 if turning else 0.0,
+        sharp_turns=int(wild[0] + (wild[1:] & ~wild[:-1]).sum()),
+        sharp_share=float(np.average(variance, weights=kept + weight * wild)) / turning - 1
+        if turning
+        else 0.0,
         speed=speed,
         walk_time=walk_time,
         walk_mean=np.bincount(walk, kept * reading, walks) / walk_time,
