@@ -1,4 +1,4 @@
-"""Second routes in mpmath. They use no derived formula, so their agreement is evidence."""
+"""Independent calculations in mpmath. They use no derived formula, so agreement is evidence."""
 
 from collections.abc import Callable
 from functools import cache

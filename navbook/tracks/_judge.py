@@ -18,7 +18,9 @@ MOST_UNSEEN = 0.25
 OPTIMUM = ("best_threshold", "efficiency")
 TURNING = ("diffusivity", "steering", "threshold", *OPTIMUM)
 _TIMES = ("pause", "mean_time", "stopped_fraction")
-_SCATTERED = 0.38  # the variation of stopping angles that no sharp threshold explains
+# For a chord's share of a roll, the variation of stopping angles that no threshold explains.
+_SCATTERED = (0.06, 0.12), (0.38, 0.22)
+_SURELY_NO_THRESHOLD = 150  # stops that would have shown one, however blurred
 _WANDERING = 0.15  # a mean cosine of the heading error that suggests no bearing at all
 _MISSED = 0.2  # radians: a landing error, or a movement of the bearing, that matters
 _MOST_EFFICIENT = 1.1
@@ -105,14 +107,15 @@ def _scatter(measures: Measures) -> float:
     return math.sqrt(max(spare, 0)) / (sizes.mean() + short)
 
 
-def _policy(measures: Measures, found: str, failures: list[Failure]) -> str:
-    share = measures.windows.chord * measures.rolls.stop_rate
+def _policy(measures: Measures, evidence: Evidence, failures: list[Failure]) -> str:
+    found, share = evidence.verdict, evidence.blur
+    precise = evidence.age > evidence.stops  # four times what any threshold could give
     if any("policy" in each.withheld for each in failures):
         return "undecided"
     if found == "threshold" and not measures.resets:
         cause = "Stops are likelier off course, but were not shown to correct the course."
         failures.append(Failure(f"{cause} Give --bearing if it is known.", ("policy",)))
-    elif found == "threshold" and _scatter(measures) > _SCATTERED:
+    elif found == "threshold" and _scatter(measures) > np.interp(share, *_SCATTERED):
         cause = (
             "The stopping angles are too scattered for a threshold. The animal may misjudge its "
             "heading, or the tracked point may swing as it turns. Track the centre of its body."
@@ -120,7 +123,9 @@ def _policy(measures: Measures, found: str, failures: list[Failure]) -> str:
         failures.append(Failure(cause, ("policy",)))
     elif found in ("timer", "random") and measures.durations.unseen > MOST_UNSEEN:
         failures.append(Failure("The stops that were missed may follow a rule.", ("policy",)))
-    elif share > LONGEST_CHORD * {"random": 1, "timer": 2, "threshold": 4}.get(found, math.inf):
+    elif share > LONGEST_CHORD * {"random": 1, "timer": 2 + 2 * precise, "threshold": 4}.get(
+        found, math.inf
+    ):
         cause = f"A heading takes {share:.0%} of a mean roll to measure, which is too blurred to "
         failures.append(Failure(f"{cause}show what ends a roll. Film closer.", ("policy",)))
     else:
@@ -135,11 +140,14 @@ def verdict(measures: Measures) -> Verdict:
         course.anchored[rolls.walk], course.bearings[rolls.walk], measures.ends.first
     )
     evidence = policy.evidence(rolls, measures.windows.chord, origins)
-    found = _policy(measures, evidence.verdict, failures)
+    found = _policy(measures, evidence, failures)
     # Where a sharp threshold is neither shown nor excluded, intervals span both cases.
     weight = {"threshold": 1.0, "undecided": 0.5}.get(found, 0.0)
+    cleared = evidence.verdict in ("timer", "random") and evidence.stops >= _SURELY_NO_THRESHOLD
+    if cleared and not _exceeds(measures, course.drift, _MISSED**2):
+        weight = 0.0
     if found == "undecided" and evidence.stops >= policy.FEWEST_FOR_CHANCE:
-        cause = "There are many stops and yet no verdict, so D is known too roughly for an optimum."
+        cause = "There are many stops and yet no verdict, so the model may not apply."
         failures.append(Failure(cause, OPTIMUM))
     resets = measures.resets is not False
     fitted = turning.fit(measures.scan, measures.first, weight, resets, measures.lingering)

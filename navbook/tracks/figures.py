@@ -63,7 +63,7 @@ def _by_chord(axes: Axes, fit: Fit, label: str) -> None:
         axes.axvspan(curve.chords[0] / 1.2, edge, color="0.92", linewidth=0, label="gait")
     axes.set(xscale="log", yscale="log", xlim=(curve.chords[0] / 1.2, curve.chords[-1] * 1.2))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(NullFormatter())
     axes.set_xlabel(f"duration of a chord ({fit.time_unit or 'time'})", parse_math=False)

@@ -17,6 +17,7 @@ _SIDE_BY_CHANCE, _ANGLE_BY_CHANCE, _AGE_BY_CHANCE, _EITHER_BY_CHANCE = 10.8, 16.
 _SLIGHT_ANGLE, _SLIGHT_EITHER = 0.03, 0.08
 _STRONG = 0.3  # a threshold on a heading that we cannot see gives age a gain of up to 0.2
 _STRONG_ANGLE = (0.04, 0.12), (0.3, 0.08)  # long chords blur even a sharp threshold's gain
+_NO_EARLIER = 0.1  # with longer chords, the one before the last is too early to show the side
 _ASKED = 3  # times in a chord
 _MOST_ROWS = 100_000
 
@@ -71,6 +72,7 @@ class Evidence:
         if self.angle > max(_ANGLE_BY_CHANCE, _SLIGHT_ANGLE * self.stops):
             strong = self.angle > self.stops * np.interp(self.blur, *_STRONG_ANGLE)
             lasting = self.side > max(_SIDE_BY_CHANCE, self.angle / 20)
+            lasting |= self.blur > _NO_EARLIER  # the scatter of the stopping angles must then tell
             rival = clocked and self.age > self.angle
             return "threshold" if strong and lasting and not rival else "undecided"
         if self.side > max(_SIDE_BY_CHANCE, _SLIGHT_ANGLE * self.stops):

@@ -169,7 +169,7 @@ class _Pull:
 def _pull(band: _Band) -> _Pull:
     rolls, weights, longest = band.scan.rolls, band.weights, band.chords[band.used][-1]
     ends = np.arcsinh([-1, _FASTEST * longest / band.chords[band.first]])
-    grid = np.sinh(np.linspace(*ends, 300)) / longest
+    grid = np.sinh(np.linspace(ends[0], ends[1], 300)) / longest
     # All the samples are fitted at once, with two more rows for the systematic errors.
     seen, shapes = band.typical[0], band.shape(grid)
     data = np.vstack(
