@@ -57,7 +57,14 @@ def direction(word: Any) -> tuple[Any, Any]:
     return sin_pi(half_turn), cosine if word & u32(1) else -cosine
 
 
-@njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+# Unless it is told, numba takes `forceinline` from the caller, and compiles these loops many times.
+@njit(
+    error_model="numpy",
+    forceinline=False,
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+    _nrt=False,
+)
 def fill_normals(block: Any, row: int) -> None:
     """Put two independent standard normals for every lane into rows `row` and `row + 1`.
 
