@@ -1,5 +1,7 @@
 """Steps that several derivations share."""
 
+from functools import cache
+
 import sympy as sp
 
 
@@ -13,3 +15,15 @@ def integrate_twice(equation: sp.Expr, unknown: sp.Expr) -> sp.Expr:
     value = sp.expand(-equation.subs(curvature, 0) / equation.diff(curvature))
     offset, tilt = sp.symbols("C1 C2")
     return offset + tilt * x + sp.integrate(sp.integrate(value, x), x)
+
+
+@cache
+def _antiderivative(term: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    return sp.integrate(term, x)
+
+
+def integrate_by_terms(smooth: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """The integral of a sum of powers and exponentials, each of which is integrated only once."""
+    terms = (term.as_independent(x, as_Add=False) for term in sp.Add.make_args(sp.expand(smooth)))
+    total = sp.Add(*(size * _antiderivative(shape, x) for size, shape in terms))
+    return total.subs(x, high) - total.subs(x, low)

@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from derivations import _survivors
+from derivations._calculus import integrate_by_terms
 from derivations._threads import guarded
 from derivations.symbols import t, theta
 
@@ -63,16 +64,21 @@ def from_turns() -> tuple[sp.Expr, sp.Expr]:
 
 
 @cache
+def _steered_heading() -> sp.Expr:
+    """The covariance of a heading that is pulled back, at the times `earlier` and t."""
+    variance = sp.Function("V")
+    growth = sp.Eq(variance(t).diff(t), 2 * D - 2 * pull * variance(t))
+    solution = sp.dsolve(growth, hint="1st_linear", ics={variance(0): spread})
+    return solution.rhs.subs(t, earlier) * sp.exp(-pull * (t - earlier))
+
+
+@cache
 def _steered_directions(i: int, j: int) -> sp.Expr:
     """`direction_covariance` for a heading that is pulled back, with no jitter."""
     i, j = sorted((i, j))
-    variance = sp.Function("V")
-    growth = sp.Eq(variance(t).diff(t), 2 * D - 2 * pull * variance(t))
-    then = sp.dsolve(growth, ics={variance(0): spread}).rhs.subs(t, earlier)
-    heading = sp.expand(then * sp.exp(-pull * (t - earlier)))
     last = t if i == j else (i + 1) * Delta
-    inner = sp.expand(sp.integrate(heading, (earlier, i * Delta, last)))
-    total = (2 if i == j else 1) * sp.integrate(inner, (t, j * Delta, (j + 1) * Delta))
+    inner = integrate_by_terms(_steered_heading(), earlier, i * Delta, last)
+    total = (2 if i == j else 1) * integrate_by_terms(inner, t, j * Delta, (j + 1) * Delta)
     return sp.expand(total / Delta**2)
 
 

@@ -8,19 +8,16 @@ from dataclasses import astuple, fields, replace
 import numpy as np
 from numba import njit
 
+from sim import films
 from sim.films import _STEPS_A_FRAME, POLICIES, Animal
 
 _Traits = namedtuple("_Traits", [field.name for field in fields(Animal)])  # type: ignore[misc]
 _THRESHOLD, _TIMER, _RANDOM, _NEVER = range(len(POLICIES))
 _UNEVEN_STRIDES = 4  # over which the speed drifts
+_varied = njit(films._varied, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
-@njit
-def _varied(mean: float, scatter: float, rng: np.random.Generator) -> float:
-    return mean * rng.gamma(scatter**-2, scatter**2) if scatter else mean
-
-
-@njit
+@njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _limits(animal: Animal, rng: np.random.Generator) -> tuple[float, float]:
     """The heading error, and the age, that will end the next roll."""
     if animal.policy == _THRESHOLD:
@@ -31,12 +28,17 @@ def _limits(animal: Animal, rng: np.random.Generator) -> tuple[float, float]:
     return math.inf, _varied(animal.mean_time, scatter, rng)
 
 
-@njit
-def _headings(
-    animal: Animal, bearings: np.ndarray, step: float, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """The heading during each step, and whether the animal is rolling."""
-    headings, rolling = np.zeros(len(bearings)), np.zeros(len(bearings), np.bool_)
+# The arrays come from the caller, since NumPy's own functions are slow to compile.
+@njit(no_cfunc_wrapper=True)
+def _steer(
+    animal: Animal,
+    bearings: np.ndarray,
+    step: float,
+    rng: np.random.Generator,
+    headings: np.ndarray,
+    rolling: np.ndarray,
+) -> None:
+    """Fill in the heading during each step, and whether the animal is rolling."""
     variance, heading, origin, rest = 2 * animal.diffusivity * step, 0.0, 0.0, 0.0
     limit, wait = _limits(animal, rng)
     for i, bearing in enumerate(bearings):
@@ -56,27 +58,25 @@ def _headings(
             if animal.resets:
                 heading = bearing + animal.landing * rng.standard_normal()
             origin = heading
-    return headings, rolling
 
 
-@njit
-def _places(
+@njit(no_cfunc_wrapper=True)
+def _walk(
     animal: Animal,
     headings: np.ndarray,
     effort: np.ndarray,
     wall: float,
     step: float,
+    mean_push: float,
     rng: np.random.Generator,
-) -> np.ndarray:
-    """The tracked point after each step. `effort` is the share of the full speed."""
-    places = np.zeros(len(headings), np.complex128)
+    places: np.ndarray,
+) -> None:
+    """Fill in the tracked point after each step. `effort` is the share of the full speed."""
     place, phase, circling = 0j, rng.uniform(0, 2 * math.pi), 0.0
     drift, pace = math.exp(-step / (_UNEVEN_STRIDES * animal.stride)), rng.standard_normal()
     # Twice-smoothed noise is a wobble that stays bounded, and whose velocity reverses.
     fading, rough, smooth = math.exp(-step / animal.wobble_time), 0j, 0j
     kick = math.sqrt((1 - fading**2) * (1 + fading) ** 2 / (1 + fading**2))
-    swing = 1 + animal.lurch * np.sin(np.linspace(0, 2 * math.pi, 1001)[1:])
-    mean_push = np.maximum(swing, 0).mean()
     for i, heading in enumerate(headings):
         if effort[i]:
             forward, turn = cmath.exp(1j * heading), effort[i] * 2 * math.pi * step / animal.stride
@@ -96,7 +96,6 @@ def _places(
         if abs(place) > wall:
             place *= wall / abs(place)
         places[i] = place
-    return places
 
 
 def _effort(rolling: np.ndarray, ramp_steps: float) -> np.ndarray:
@@ -120,7 +119,10 @@ def track(
     times = start + step * np.arange(1, math.ceil((frames[-1] - start) / step) + 1)
     values = astuple(replace(animal, resets=bool(animal.resets)))
     traits = _Traits(*values)._replace(policy=POLICIES.index(animal.policy))  # type: ignore[call-arg]
-    headings, rolling = _headings(traits, bearing_change * (times > frames[-1] / 2), step, rng)
-    places = _places(traits, headings, _effort(rolling, animal.ramp / step), wall, step, rng)
+    headings, rolling, places = (np.zeros(len(times), kind) for kind in (float, bool, complex))
+    _steer(traits, bearing_change * (times > frames[-1] / 2), step, rng, headings, rolling)
+    swing = 1 + animal.lurch * np.sin(np.linspace(0, 2 * math.pi, 1001)[1:])
+    effort, mean_push = _effort(rolling, animal.ramp / step), np.maximum(swing, 0).mean()
+    _walk(traits, headings, effort, wall, step, mean_push, rng, places)
     stops = times[:-1][rolling[:-1] & ~rolling[1:]]
     return np.interp(frames, times, places), stops[(stops > 0) & (stops < frames[-1])]
