@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from navbook.tracks import _theory, policy
+from navbook.tracks import policy
 from navbook.tracks._measure import Measures, turning
 from navbook.tracks.policy import Evidence
 from navbook.tracks.records import QUANTITIES, Interval
@@ -99,10 +99,7 @@ def _scatter(measures: Measures) -> float:
     """How much the stopping angles vary, beyond what the chord and its wobble explain."""
     sizes = np.abs(measures.course.stopping[np.isfinite(measures.course.stopping)])
     windows = measures.windows
-    short = float(
-        np.mean(_theory.shortfall(measures.ends.chord, np.maximum(measures.rolls.guard, 0)))
-    )
-    short *= math.sqrt(max(windows.mean[0], 0))
+    short = float(measures.shortfall.mean()) * math.sqrt(max(windows.mean[0], 0))
     spare = sizes.var() - 2 * windows.shake - (0.35 * short) ** 2
     return math.sqrt(max(spare, 0)) / (sizes.mean() + short)
 

@@ -53,7 +53,7 @@ def _turning(
 def _shortfall(measures: Measures, rate: Sample) -> Sample:
     """How far the last chords point inside the threshold."""
     rolls, windows, kept = measures.rolls, measures.windows, np.isfinite(measures.course.stopping)
-    unit = _theory.shortfall(measures.ends.chord, np.maximum(rolls.guard, 0))[kept].mean()
+    unit = measures.shortfall[kept].mean()
     # Animals with a larger D stop more often, so D at the stops exceeds its mean over time.
     known = windows.walk_time > 0
     stops = (
@@ -179,10 +179,7 @@ def track_columns(
     rate = windows.walk_mean * verdict.turning.factor
     rate = np.where(rate > 0, rate, np.nan)
     seen = np.isfinite(course.stopping)
-    short = (
-        _theory.shortfall(measures.ends.chord, np.maximum(rolls.guard, 0))
-        * np.sqrt(rate)[rolls.walk]
-    )
+    short = measures.shortfall * np.sqrt(rate)[rolls.walk]
     own = {
         "speed": windows.walk_speed
         * (found["speed"].value / windows.speed[0] if found["speed"] else 1),

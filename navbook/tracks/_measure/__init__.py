@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from navbook import BookError
+from navbook.tracks import _theory
 from navbook.tracks._measure import durations, headings, turning, wall, windows
 from navbook.tracks._measure.rolls import Rolls
 from navbook.tracks._stops import Cut
@@ -34,6 +37,11 @@ class Measures:
     course: headings.Course
     along_wall: float
     """The share of the rolling that follows the outline of all the tracks."""
+
+    @property
+    def shortfall(self) -> np.ndarray:
+        """For each roll, how far inside a threshold its last chord would point, if D were 1."""
+        return _theory.shortfall(self.ends.chord, np.maximum(self.rolls.guard, 0))
 
 
 def _resets(removed: Interval | None) -> bool | None:
