@@ -49,7 +49,11 @@ sphinx:
     latex_domain_indices: false
     latex_elements:
       figure_align: H
-      preamble: '\newenvironment{sphinxclasscheck}{\par\small}{\par}'
+      preamble: |
+        \newenvironment{sphinxclasscheck}{\par\small}{\par}
+        \renewcommand{\boxed}[1]{{\setlength{\fboxsep}{6pt}\fbox{$\displaystyle #1$}}}
+        \fvset{fontsize=\footnotesize} % code is quieter than the mathematics above it
+        \setlength{\tymin}{90pt} % or a column of sentences squeezes a column of names
       papersize: a4paper
       printindex: ""
       extraclassoptions: openany,oneside

@@ -5,6 +5,7 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from typing import Any
 
+__version__ = "0.1.0"
 # Released import paths. Readers' `_config.yml` files name the last.
 _MOVED = {
     f"navbook.{name}": f"navbook.builder.{name}"

@@ -49,7 +49,7 @@ def test_read_executes_nothing_and_says_so(book):
     assert main(["read", str(book)]) == 0
     page = (book / "_build/html/book/tiny.html").read_text(encoding="utf-8")
     assert "12345" in page
-    assert "No chapter was executed" in page
+    assert "shows stored outputs" in page
 
 
 def test_personal_settings_and_plots_do_not_fail_a_test(book, tmp_path, monkeypatch):

@@ -13,14 +13,22 @@ from typing import Any
 import nbformat
 
 from navbook import BookError, contents, ledger
-from navbook.builder import cache, environment, notices, pdf, render
+from navbook.builder import cache, environment, pdf, render
 from navbook.builder.environment import workers
 from navbook.builder.execute import Chapter, Script, execute, prepare_fonts, read_notebook, run
 from navbook.builder.publish import check_destination, publish, uninterrupted
-from navbook.builder.scripts import EXPLORER_DATA, EXPLORER_PAGE, GENERATED_SCRIPTS, STEER_PAGE
 
 PREPARED_VARIABLE, PDF_NAME = render.PREPARED_VARIABLE, pdf.PDF_NAME
+EXPLORER_PAGE, EXPLORER_DATA, STEER_PAGE = "book/explorer", "explorer-data.js", "book/steer"
+GENERATED_SCRIPTS = {
+    EXPLORER_PAGE: (EXPLORER_DATA, "navbook.explorer"),
+    STEER_PAGE: ("steer-theory.js", "navbook.steer"),
+}
+"""For each interactive page, the script that a build computes for it, and the module that does."""
 _STORED = "book/stored"  # the generated scripts, as `refresh` left them
+_ASIDE = ":::{{container}} stored-outputs\n{} `make book` runs every chapter.\n:::"
+_NOT_RUN = _ASIDE.format("This copy shows stored outputs here.")
+_NO_OUTPUTS = _ASIDE.format("This chapter did not run, and as Markdown it stores no outputs.")
 
 
 def _is_markdown(source: Path, name: str) -> bool:
@@ -30,31 +38,25 @@ def _is_markdown(source: Path, name: str) -> bool:
 def _require_outputs(source: Path, names: list[str]) -> None:
     """nbval passes a cell that has no stored run, and a ledger would lose its checks."""
     faults = []
-    for name in names:
-        if (file := contents.file_of(source, name)).suffix == ".ipynb":
-            unrun = [
-                number
-                for number, cell in enumerate(read_notebook(file).cells, 1)
-                if cell.cell_type == "code"
-                and cell.source.strip()
-                and cell.execution_count is None
-                and "skip-execution" not in cell.metadata.get("tags", [])
-            ]
-            if unrun:
+    for file in (source / f"{name}.ipynb" for name in names if not _is_markdown(source, name)):
+        for number, cell in enumerate(read_notebook(file).cells, 1):
+            is_due = cell.source.strip() and "skip-execution" not in cell.metadata.get("tags", [])
+            if is_due and cell.cell_type == "code" and cell.execution_count is None:
                 faults.append(
-                    f"{name}.ipynb has no stored output for cell {unrun[0]}. Store it with "
-                    f"`make refresh CHAPTER={file.stem}`, or `navbook refresh`"
+                    f"{file.relative_to(source).as_posix()} has no stored output for cell {number}."
+                    f" Store it with `make refresh CHAPTER={file.stem}`, or `navbook refresh`"
                 )
+                break
     if faults:
         raise BookError("\n".join(faults))
 
 
 def _ledger(source: Path, notebooks: dict[str, Any], unexecuted: list[str]) -> str:
     try:
-        return ledger.render(source, notebooks)
+        return f"{_NOT_RUN}\n\n" * bool(unexecuted) + ledger.render(source, notebooks)
     except BookError:
-        if markdown := [x for x in unexecuted if _is_markdown(source, x)]:
-            return notices.no_ledger(markdown)
+        if markdown := ", ".join(x for x in unexecuted if _is_markdown(source, x)):
+            return _ASIDE.format(f"There is no ledger, since {markdown} did not run.")
         raise
 
 
@@ -97,12 +99,11 @@ def prepare(
         name: fresh.get(name) or read_notebook(contents.file_of(source, name))
         for name in contents.chapters(source)
     }
-    text = _ledger(source, notebooks, others)
-    text = notices.marked_ledger(text, stored) if others else text
-    (folder / "ledger.md").write_text(text, encoding="utf-8")
+    (folder / "ledger.md").write_text(_ledger(source, notebooks, others), encoding="utf-8")
     for name, notebook in notebooks.items():
         if name in others:
-            notices.mark_chapter(notebook, stored, _is_markdown(source, name))
+            note = _NO_OUTPUTS if _is_markdown(source, name) else _NOT_RUN
+            notebook.cells.append(nbformat.v4.new_markdown_cell(note))
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / f"{name}.ipynb").write_text(json.dumps(notebook, sort_keys=True), "utf-8")
 
@@ -172,8 +173,7 @@ def test(source: Path, chapter: str | None = None) -> int:
         command += ["-n", str(workers()), "--dist", "loadfile"]
     sys.stdout.flush()
     with environment.for_chapters() as variables:
-        files = [f"{name}.ipynb" for name in names]
-        status = environment.wait_for(subprocess.Popen(command + files, cwd=source, env=variables))
+        status = subprocess.call(command + [f"{x}.ipynb" for x in names], cwd=source, env=variables)
     if status == 1 and strict:
         print("If an output was meant to change, store it with `make refresh` or `navbook refresh`")
     return status

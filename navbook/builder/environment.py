@@ -6,10 +6,9 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
-TUNED = "from navbook.builder import startup; startup.tune();"
 _PERSONAL = re.compile("MPL|MATPLOTLIB|IPYTHON|JUPYTER|PYTEST_|PYTHON(STARTUP|WARN|OPTIMIZE)")
 _KERNEL_CONFIG = "from navbook.builder import startup; startup.configure(get_config())"
 
@@ -20,20 +19,13 @@ def workers() -> int:
     return min(cores or 1, 8)
 
 
-def without_settings(folder: Path) -> dict[str, str]:
-    """Environment variables that point Matplotlib, IPython and Jupyter into an empty `folder`."""
-    variables = {name: x for name, x in os.environ.items() if not _PERSONAL.match(name)}
-    for name in ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"):
-        (folder / name).mkdir(parents=True, exist_ok=True)
-        variables[name] = str(folder / name)
-    return variables | {"JUPYTER_NO_CONFIG": "1"}
-
-
 @contextmanager
 def for_chapters() -> Iterator[dict[str, str]]:
-    """The environment variables of the processes that run chapters."""
+    """Environment variables that point Matplotlib, IPython and Jupyter into an empty folder."""
     with tempfile.TemporaryDirectory(prefix="navbook-", ignore_cleanup_errors=True) as folder:
-        variables = without_settings(Path(folder))
+        variables = {name: x for name, x in os.environ.items() if not _PERSONAL.match(name)}
+        for name in ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"):
+            variables[name] = tempfile.mkdtemp(dir=folder)
         # Chapters already fill the cores, and SymPy's default cache forgets within one derivation.
         variables |= {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "20000"}
         profile = Path(variables["IPYTHONDIR"]) / "profile_default"
@@ -42,14 +34,4 @@ def for_chapters() -> Iterator[dict[str, str]]:
         # Build Matplotlib's font list now, or a chapter might announce doing so in its output.
         fonts = [sys.executable, "-P", "-c", "import matplotlib.font_manager"]
         subprocess.run(fonts, env=variables, cwd=folder, capture_output=True)
-        yield variables
-
-
-def wait_for(process: "subprocess.Popen[bytes]") -> int:
-    """Its exit status. On Windows, Ctrl-C cannot end a wait that has no timeout."""
-    try:
-        while True:
-            with suppress(subprocess.TimeoutExpired):
-                return process.wait(0.2)
-    finally:
-        process.kill()
+        yield variables | {"JUPYTER_NO_CONFIG": "1"}

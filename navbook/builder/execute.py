@@ -6,7 +6,6 @@ import os
 import re
 import signal
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -20,6 +19,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat.v4 import new_code_cell, new_notebook
 
 from navbook import BookError, contents
 from navbook.builder import cache, environment
@@ -29,7 +29,6 @@ from navbook.builder.startup import LOG_VARIABLE
 __all__ = ["execute", "prepare_fonts", "read_notebook", "run", "workers"]
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
-_RUN_MODULE = "startup.Inputs();import runpy, sys;runpy.run_module(sys.argv.pop(1), {}, '__main__')"
 _RUN_TAGS = {"raises-exception", "skip-execution"}
 
 
@@ -54,33 +53,62 @@ def read_notebook(path: Path) -> Any:
     return notebook
 
 
-class _ThisPython(AsyncKernelManager):
-    """Ignores installed kernels: one named python3 may belong to another environment."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
-
-
 class Task:
-    """Something to run once, or to take from the cache. Another thread can follow and stop it."""
+    """Cells to run once, or to take from the cache. Another thread can follow and stop them.
+
+    `code` holds the source and the tags of each. It is all that runs, and so is the cache's key.
+    """
 
     def __init__(self, name: str, code: Any) -> None:
         self.name, self.code = name, code
         self.seconds, self.running, self.stopped = 0.0, False, threading.Event()
         self.result: Any = None
         self.inputs: list[Any] | None = None
+        self._client: Any = None
+        self._cell, self._file = 0, Path()
 
     def position(self) -> str:
         return self.name
 
     def expected_work(self) -> float:
-        return 0
+        return len(str(self.code))
 
     def process(self) -> int | None:
-        raise NotImplementedError
+        manager = getattr(self._client, "km", None)
+        return getattr(getattr(manager, "provisioner", None), "pid", None)
+
+    def _enter(self, cell: Any, cell_index: int) -> None:
+        if self.stopped.is_set():
+            raise BookError("stopped")
+        self._cell = cell_index
 
     def compute(self, variables: dict[str, str], scratch: Path) -> Any:
-        raise NotImplementedError
+        cells = [new_code_cell(source, metadata={"tags": tags}) for source, tags in self.code]
+        self._client = NotebookClient(
+            notebook := new_notebook(cells=cells),
+            # Ignore installed kernels: one named python3 may belong to another environment.
+            km=AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[])),
+            timeout=None,
+            startup_timeout=300,
+            record_timing=False,
+            coalesce_streams=True,
+            resources={"metadata": {"path": str(self._file.parent)}},
+            on_cell_execute=self._enter,
+        )
+        try:
+            self._client.execute(stderr=subprocess.DEVNULL, env=variables, cleanup_kc=True)
+        except CellExecutionError as error:
+            trace = _COLOUR_CODES.sub("", error.traceback).strip().splitlines()[-24:]
+            summary = f"{self.position()} failed: {error.ename}: {error.evalue}"
+            raise BookError("\n".join([summary, "", *trace])) from None
+        except (DeadKernelError, RuntimeError) as error:
+            raise BookError(f"{self.position()} failed: {error}") from None
+        for index, cell in enumerate(notebook.cells):
+            if warnings := [x.text for x in cell.outputs if x.get("name") == "stderr"]:
+                self._cell = index
+                raise BookError(f"{self.position()} gave a warning:\n{warnings[0]}")
+        outputs = [[cell.execution_count, cell.outputs] for cell in notebook.cells]
+        return [outputs, notebook.metadata.get("widgets")]
 
     def run(self, variables: dict[str, str]) -> "Task":
         self.running, started = True, time.monotonic()
@@ -105,87 +133,37 @@ class Script(Task):
     """The text that a module of this package writes to the file named on its command line."""
 
     def __init__(self, name: str, module: str) -> None:
-        super().__init__(name, module)
-        self._child: Any = None
+        code = f"import runpy, sys; sys.argv[1:] = ['result']; runpy.run_module({module!r}, "
+        super().__init__(name, [[code + "run_name='__main__');", []]])
 
     def expected_work(self) -> float:
         return float("inf")  # early, since the chapters reuse the kernels that it compiles
 
-    def process(self) -> int | None:
-        return self._child and self._child.pid
-
     def compute(self, variables: dict[str, str], scratch: Path) -> str:
-        command = [sys.executable, "-P", "-c", environment.TUNED + _RUN_MODULE]
-        command += [self.code, str(scratch / "result")]
-        self._child = subprocess.Popen(command, env=variables, stderr=subprocess.PIPE)
-        if self.stopped.is_set():
-            self._child.kill()
-        errors = self._child.communicate()[1].decode(errors="replace")
-        if self._child.returncode:
-            raise BookError(f"{self.name} failed:\n{errors}")
-        return (scratch / "result").read_text(encoding="utf-8")
+        self._file = scratch / "result"
+        super().compute(variables, scratch)
+        return self._file.read_text(encoding="utf-8")
 
 
 class Chapter(Task):
     """One notebook. Its result is the outputs of its code cells."""
 
     def __init__(self, source: Path, name: str) -> None:
-        self._file = contents.file_of(source, name)
-        self.notebook = read_notebook(self._file)
-        self._cell = 0
-        self._client: Any = None
-        self._code_cells = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
-        tags = [sorted(_RUN_TAGS & set(x.metadata.get("tags", []))) for x in self._code_cells]
-        super().__init__(name, [[x.source, y] for x, y in zip(self._code_cells, tags, strict=True)])
-
-    def expected_work(self) -> float:
-        return sum(len(source) for source, _ in self.code)
-
-    def process(self) -> int | None:
-        manager = getattr(self._client, "km", None)
-        return getattr(getattr(manager, "provisioner", None), "pid", None)
-
-    def _enter(self, cell: Any, cell_index: int) -> None:
-        if self.stopped.is_set():
-            raise BookError("stopped")
-        self._cell = cell_index
+        self.notebook = read_notebook(file := contents.file_of(source, name))
+        self._cells = {n: x for n, x in enumerate(self.notebook.cells, 1) if x.cell_type == "code"}
+        cells = ((x.source, set(x.metadata.get("tags", []))) for x in self._cells.values())
+        super().__init__(name, [[code, sorted(tags & _RUN_TAGS)] for code, tags in cells])
+        self._file = file
 
     def position(self) -> str:
-        lines = self.notebook.cells[self._cell].source.strip().splitlines() or [""]
-        return f"{self.name}{self._file.suffix}, cell {self._cell + 1} ({lines[0][:60]})"
-
-    def compute(self, variables: dict[str, str], scratch: Path) -> list[Any]:
-        self._client = NotebookClient(
-            self.notebook,
-            kernel_name="python3",
-            kernel_manager_class=_ThisPython,
-            timeout=None,
-            startup_timeout=300,
-            record_timing=False,
-            coalesce_streams=True,
-            resources={"metadata": {"path": str(self._file.parent)}},
-            on_cell_execute=self._enter,
-        )
-        try:
-            self._client.execute(stderr=subprocess.DEVNULL, env=variables)
-        except CellExecutionError as error:
-            trace = _COLOUR_CODES.sub("", error.traceback).strip().splitlines()[-24:]
-            summary = f"{self.position()} failed: {error.ename}: {error.evalue}"
-            raise BookError("\n".join([summary, "", *trace])) from None
-        except (DeadKernelError, RuntimeError) as error:
-            raise BookError(f"{self.position()} failed: {error}") from None
-        for index, cell in enumerate(self.notebook.cells):
-            for output in cell.get("outputs", []):
-                if output.get("name") == "stderr":
-                    self._cell = index
-                    raise BookError(f"{self.position()} gave a warning:\n{output.text}")
-        outputs = [[cell.execution_count, cell.outputs] for cell in self._code_cells]
-        return [outputs, self.notebook.metadata.get("widgets")]
+        number, cell = [*self._cells.items(), (1, new_code_cell())][self._cell]
+        first_line = cell.source.strip().partition("\n")[0][:60]
+        return f"{self.name}{self._file.suffix}, cell {number} ({first_line})"
 
     def executed(self) -> Any:
         """The notebook as it is now, with the outputs of the result."""
         outputs, widgets = self.result
-        for cell, (count, shown) in zip(self._code_cells, outputs, strict=True):
+        for cell, (count, shown) in zip(self._cells.values(), outputs, strict=True):
             cell.execution_count, cell.outputs = count, nbformat.from_dict(shown)
         if widgets:
             self.notebook.metadata.widgets = nbformat.from_dict(widgets)

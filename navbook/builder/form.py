@@ -12,7 +12,7 @@ from navbook.builder import evidence, solutions, steps
 Cell = dict[str, Any]
 Output = dict[str, Any]
 _FOLDED = {"hide-input", "hide-cell"}
-_NO_STEPS = _FOLDED | {"parameters", "remove-input", "remove-cell"}
+_NO_STEPS = _FOLDED | {"parameters", "remove-input", "remove-cell", "solution"}
 
 
 def _prose(text: str) -> Cell:
@@ -25,13 +25,6 @@ def _markdown(output: Output) -> str:
 
 def _kind(output: Output) -> str | None:
     return ledger.facts_of(output).get("kind")
-
-
-def _anchor_checks(name: str, notebook: dict[str, Any]) -> None:
-    for output, record in ledger.anchored_checks(name, notebook):
-        text = _markdown(output)
-        output["data"] = {"text/markdown": evidence.line(record, text)}
-        output["check"] = record, text
 
 
 def _figure(cell: Cell, output: Output, for_print: bool) -> Iterator[Cell]:
@@ -61,32 +54,24 @@ def _numbered(output: Output) -> Output:
     return output | {"data": {"text/markdown": f"```{{math}}\n{label}\n{body}\n```"}}
 
 
-def _prompts(hidden: str) -> dict[str, str]:
-    return {"code_prompt_show": f"Show the {hidden}", "code_prompt_hide": f"Hide the {hidden}"}
-
-
 def _code(cell: Cell, outputs: list[Output], for_print: bool) -> Iterator[Cell]:
     """The whole cell, for a reader who asks for all the code, and its main steps for the rest."""
     tags = cell["metadata"].get("tags", [])
-    if "solution" in tags:  # one that could not be folded into a box
-        tags = [x for x in tags if not (for_print and x == "hide-cell")]
-        yield cell | {
-            "metadata": {"tags": tags, "mystnb": _prompts("solution")},
-            "outputs": outputs,
-        }
-        return
     if "remove-input" in tags and all(map(_markdown, outputs)):
         yield _prose("\n\n".join(map(_markdown, outputs)))  # so its headings join the contents
         return
     draws = any(_kind(x) == "figure" for x in cell["outputs"])
     code = "" if draws or _NO_STEPS & set(tags) else steps.main_steps("".join(cell["source"]))
     shown = {"metadata": {"tags": ["main-steps"]}, "source": code, "outputs": []}
+    hidden = "solution" if "solution" in tags else "code"  # one that could not be put in a box
+    is_listing = "hide-cell" in tags and hidden == "code"
     if for_print:
-        mark = "remove-cell" if "hide-cell" in tags else "remove-input"
+        mark = "remove-cell" if is_listing else "remove-input"
         tags = [x for x in tags if x not in _FOLDED]
     else:  # the folds stay, for a page that has no control for code
-        mark = "listing" if "hide-cell" in tags else "whole"
-    options = _prompts("code") | cell["metadata"].get("mystnb", {})
+        mark = "listing" if is_listing else "whole" if hidden == "code" else hidden
+    options = {f"code_prompt_{x}": f"{x.title()} the {hidden}" for x in ("show", "hide")}
+    options |= cell["metadata"].get("mystnb", {})
     metadata = cell["metadata"] | {"tags": [*tags, mark], "mystnb": options}
     whole = cell | {"metadata": metadata, "outputs": outputs}
     if mark == "remove-input" and "remove-cell" not in tags and all(map(_markdown, outputs)):
@@ -119,9 +104,10 @@ def _dress(cells: Iterator[Cell], for_print: bool) -> Iterator[Cell]:
 
 def dressed(name: str, notebook: dict[str, Any], for_print: bool) -> dict[str, Any]:
     """The chapter called `name`, as the parser should get it."""
-    _anchor_checks(name, notebook)
-    for cell in notebook["cells"]:
-        if "outputs" in cell:
-            cell["outputs"] = [_numbered(output) for output in cell["outputs"]]
+    for output, record in ledger.anchored_checks(name, notebook):
+        output["check"] = record, _markdown(output)
+        output["data"] = {"text/markdown": evidence.line(*output["check"])}
+    for cell in (x for x in notebook["cells"] if "outputs" in x):
+        cell["outputs"] = [_numbered(output) for output in cell["outputs"]]
     cells = _dress(solutions.folded(notebook["cells"], for_print), for_print)
     return notebook | {"cells": [x | {"id": f"cell-{i}"} for i, x in enumerate(cells)]}

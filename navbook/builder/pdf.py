@@ -25,8 +25,7 @@ def require_tex() -> None:
 def typeset(folder: Path) -> Path:
     print("Typesetting", flush=True)
     tex = folder / Path(PDF_NAME).with_suffix(".tex")
-    command = ["latexmk", "-norc", "-xelatex", "-interaction=nonstopmode", "-halt-on-error"]
-    command.append(tex.name)
+    command = f"latexmk -norc -xelatex -interaction=nonstopmode -halt-on-error {tex.name}".split()
     result = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
     log_file = tex.with_suffix(".log")
     log = (log_file.read_bytes() if log_file.exists() else result.stderr).decode(errors="replace")

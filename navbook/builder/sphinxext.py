@@ -2,20 +2,26 @@
 
 import json
 import os
-import shutil
 import sys
 from pathlib import Path
 from typing import Any
 
 import myst_nb.sphinx_
+from docutils import nodes
 from myst_nb.core.read import create_nb_reader
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
+from sphinx.util.texescape import escape
 
 from navbook import BookError
 from navbook.builder import build, environment, form, publish
 
 _LEDGER_MARK = "% The ledger is inserted here."
+_PAGE_SCRIPTS = {
+    build.EXPLORER_PAGE: ["explorer.js"],
+    build.STEER_PAGE: ["steer-walker.js", "steer-drawing.js", "steer-controls.js"],
+}
 
 
 def _prepared(app: Sphinx) -> Path:
@@ -63,20 +69,51 @@ def _use_every_core(app: Sphinx) -> None:
         app.parallel = environment.workers()
 
 
-def _copy_scripts(app: Sphinx) -> None:
-    for data, _ in build.GENERATED_SCRIPTS.values():
-        if app.builder.format == "html" and (_prepared(app) / data).is_file():
-            (Path(app.outdir) / "_static").mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(_prepared(app) / data, Path(app.outdir) / "_static" / data)
+def _divide_into_parts(app: Sphinx, doctree: nodes.document) -> None:
+    """Give the PDF the parts and chapter numbers of the site, with the front page as a preface."""
+    if app.builder.format != "latex" or app.env.docname != app.config.root_doc:
+        return
+
+    def raw(tex: str) -> nodes.raw:
+        return nodes.raw("", tex, format="latex")
+
+    top, *sections = doctree.findall(nodes.section)
+    top.insert(1, raw(r"\setcounter{secnumdepth}{-2}\chapter{Preface}"))
+    for section in sections:  # these would each become a chapter
+        title, *body = section.children
+        section.replace_self([nodes.rubric("", title.astext()), *body])
+    for part in list(doctree.findall(addnodes.toctree)):
+        if caption := part.get("caption"):
+            depth = 1 if part.get("numbered") else -2
+            heading = rf"\setcounter{{secnumdepth}}{{-2}}\part{{{escape(caption)}}}"
+            part.parent.insert(0, raw(rf"{heading}\setcounter{{secnumdepth}}{{{depth}}}"))
+            part["caption"] = None  # Sphinx would make the first one the title of the contents
+
+
+def _add_static(app: Sphinx) -> None:
+    """What the markup of `form` needs comes with the package: a reader's copy may be older."""
+    files = [Path(__file__).parent / "static", *_prepared(app).glob("*.js")]
+    app.config.html_static_path = [*app.config.html_static_path, *map(str, files)]
+
+
+def _choose_scripts(app: Sphinx, name: str, _: str, context: dict[str, Any], *__: Any) -> None:
+    # Jupyter Book always loads Thebe, which we do not use. It declares a constant twice.
+    scripts = context["script_files"]
+    scripts[:] = [x for x in scripts if "thebe" not in f"{x.filename}{x.attributes.get('body')}"]
+    if name in _PAGE_SCRIPTS:
+        for script in (build.GENERATED_SCRIPTS[name][0], *_PAGE_SCRIPTS[name]):
+            app.add_js_file(script, defer="defer")
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("builder-inited", _prepare)
-    app.connect("builder-inited", _copy_scripts)
-    app.connect("builder-inited", _use_every_core)
+    for step in (_prepare, _add_static, _use_every_core):
+        app.connect("builder-inited", step)
     app.connect("env-get-outdated", lambda app, env, *_: list(env.found_docs))
     myst_nb.sphinx_.create_nb_reader = _reader
     app.connect("source-read", _read_source)
-    app.setup_extension("navbook.builder.printed")
-    app.setup_extension("navbook.builder.scripts")
+    app.connect("doctree-read", _divide_into_parts)
+    app.connect("html-page-context", _choose_scripts, priority=900)
+    app.add_css_file("navbook.css", priority=900)
+    app.add_js_file("navbook-page.js", defer="defer")
+    app.add_js_file("navbook-slider.js", defer="defer")
     return {"parallel_read_safe": True}

@@ -66,7 +66,7 @@ def tune() -> None:
         return loader.source_to_code(loader.get_data(loader.path), loader.path)
 
     SourceFileLoader.get_code = get_code  # type: ignore[assignment,method-assign]
-    gc.set_threshold(200_000, 50, 100)  # SymPy and numba make millions of long-lived objects
+    gc.set_threshold(1_000_000, 20, 100)  # SymPy and numba make millions of long-lived objects
     atexit.register(gc.freeze)  # and need not be searched for cycles once more at exit
 
 
