@@ -1,8 +1,14 @@
-// Let a link land inside a fold, and fit equations and tables to the width of the page.
+// Let a link land inside a fold, and fit equations, code and tables to the width of the page.
 "use strict";
 (() => {
   const MOST_WORDS_IN_A_COLUMN = 7;
   const SMALLEST_FIT = 0.6; // an equation that is still too wide scrolls
+  const LONGEST_UNBROKEN_CODE = 24; // characters; a longer word may not fit on a phone's line
+  const UNIT = String.raw`(?:[mµn]?s|min|[cm]?m|rad|radians|[kMG]i?B|checks?)(?![\w-])`;
+  const AFTER_A_FORMULA = new RegExp(String.raw`^(?: = −?\d+(?:\.\d+)?[°%]?)?(?: ${UNIT}(?:²?/s)?)?[.,;:?)]*`);
+  const KEPT_TOGETHER = new RegExp(
+    String.raw` = (?=[−\d])|\d (?=${UNIT})|(?:±|Fig\.|Exercise) (?=\d)|^[\d.]+ to [\d.]+$`, "g",
+  );
 
   function revealTarget() {
     const target = document.querySelector(":target");
@@ -30,15 +36,42 @@
   );
   document.querySelectorAll(".bd-article div.math").forEach((equation) => watcher.observe(equation));
 
-  // A browser would start a line with the comma or stop that follows a formula.
+  // A browser would part a formula from its brackets, its value or unit, and the stop that follows it.
+  const textOf = (node) => (node?.nodeType === Node.TEXT_NODE ? node.data : "");
   for (const formula of document.querySelectorAll(".bd-article span.math")) {
-    const next = formula.nextSibling;
-    const marks = next?.nodeType === Node.TEXT_NODE && next.data.match(/^[.,;:?)]+/);
-    if (!marks) continue;
-    const pair = Object.assign(document.createElement("span"), { className: "unbroken" });
-    next.data = next.data.slice(marks[0].length);
-    formula.replaceWith(pair);
-    pair.append(formula, marks[0]);
+    const [previous, next] = [formula.previousSibling, formula.nextSibling];
+    const [opening, closing] = [textOf(previous).endsWith("(") ? "(" : "", textOf(next).match(AFTER_A_FORMULA)[0]];
+    if (!opening && !closing) continue;
+    if (opening) previous.data = previous.data.slice(0, -1);
+    if (closing) next.data = next.data.slice(closing.length);
+    const group = Object.assign(document.createElement("span"), { className: "unbroken" });
+    formula.replaceWith(group);
+    group.append(opening, formula, closing);
+  }
+
+  // Nor should a line end beside a number that needs its neighbour, or at the hyphens of a flag.
+  const texts = document.createTreeWalker(document.querySelector(".bd-article") ?? document.head, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode()) {
+    const text = texts.currentNode;
+    if (text.parentElement.closest("pre, code, script, style, .math")) continue;
+    const joined = text.data.replace(KEPT_TOGETHER, (phrase) => phrase.replaceAll(" ", "\u00a0"));
+    if (joined !== text.data) text.data = joined;
+  }
+  for (const word of document.querySelectorAll(".bd-article p code span.pre")) {
+    word.classList.toggle("unbroken", word.textContent.length <= LONGEST_UNBROKEN_CODE);
+  }
+
+  // A long line of code wraps, and goes on further in than it began, so that its nesting still shows.
+  for (const listing of document.querySelectorAll(".bd-article .highlight pre")) {
+    const indents = listing.textContent.split("\n").map((line) => line.search(/\S/));
+    // Pygments closes its tags at the end of each line.
+    listing.innerHTML = listing.innerHTML.split("\n").map((line, index) => {
+      if (indents[index] < 0) return line;
+      const marked = line
+        .replace(/\((?=<\/span>)/g, "(<wbr>") // or a nest of calls would break inside a name
+        .replace(/(^|\s|<\/span>)(--[a-z][a-z-]*)/g, '$1<span class="unbroken">$2</span>');
+      return `<span class="code-line" style="--indent: ${indents[index]}ch">${marked}</span>`;
+    }).join("\n");
   }
 
   // On a phone, a table of sentences is set a row at a time, with its headings beside the entries.
@@ -53,6 +86,7 @@
     if (Math.max(...longest) <= MOST_WORDS_IN_A_COLUMN) continue;
     table.classList.add("stacked");
     const main = longest.indexOf(Math.max(...longest));
+    table.classList.toggle("titled", main > 0); // the first cell then names its row
     for (const cell of rows.flatMap((row) => [...row.cells])) {
       cell.classList.toggle("sentence", longest[cell.cellIndex] > MOST_WORDS_IN_A_COLUMN);
       cell.classList.toggle("blank", !words(cell));
@@ -62,5 +96,6 @@
       label.append(...(headings[cell.cellIndex].firstElementChild?.cloneNode(true).childNodes ?? []));
       cell.prepend(label);
     }
+    table.tHead.classList.toggle("blank", headings.every((cell) => cell.matches(".blank") || !words(cell)));
   }
 })();

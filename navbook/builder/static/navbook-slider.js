@@ -40,7 +40,7 @@
 
   function paint([kind, , index, dashed]) {
     const colour = index === null ? "var(--pst-color-text-muted)" : COLOURS[index % COLOURS.length];
-    if (kind === "area") return { style: `fill: ${colour}; opacity: 0.28` };
+    if (kind === "area") return { style: `fill: ${colour}; opacity: var(--shade, 0.28)` };
     const width = { curve: 2.4, point: 11 }[kind] ?? 1.5;
     const ends = dashed ? "stroke-dasharray: 7 4" : "stroke-linecap: round";
     return { style: `fill: none; stroke: ${colour}; stroke-width: ${width}; stroke-linejoin: round; ${ends}` };
