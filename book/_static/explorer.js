@@ -35,7 +35,7 @@
     };
   }
 
-  const ticks = (...values) => values.map((value) => [value, String(+value.toFixed(2))]);
+  const ticks = (...values) => values.map((value) => [value, String(+value.toFixed(2)).replace("-", "−")]);
 
   function drawSpeed([label, values], row, index) {
     const logarithmic = values.at(-1) > 10;
