@@ -64,6 +64,7 @@ def test_page(tab, address, name):
         tab.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=3000)
         tab.evaluate(SETTLED)
         assert not tab.eval_on_selector_all("div.math mjx-container", CLIPPED), width
+        assert not tab.eval_on_selector_all("main pre, .pst-scrollable-table-container", CLIPPED)
     assert not tab.eval_on_selector_all("main td", SQUEEZED)
 
     for control in tab.locator(".slider input").all():
@@ -148,6 +149,30 @@ def test_one_control_hides_or_shows_all_code(tab, address):
     assert (visible("pre"), visible("div.math")) == (0, equations)
     tab.goto(f"{address}book/partial.html")
     assert visible("pre") == 0
+
+
+def test_a_solution_shows_its_code_once(tab, address):
+    tab.goto(f"{address}book/stationary.html")
+    solution = tab.locator("details.solution:has(.solution-code)").first
+    solution.locator("summary").click()
+    for choice, listings in {"none": 0, "steps": 1, "all": 1}.items():
+        tab.click(f"#code-switch [value={choice}]")
+        expect(solution.locator("pre:visible")).to_have_count(listings)
+
+
+def test_wrapped_code_keeps_its_text(tab, address):
+    tab.set_viewport_size({"width": 390, "height": 900})
+    tab.goto(f"{address}book/fit.html")
+    source = (ROOT / "book/fit.md").read_text(encoding="utf-8")
+    written = re.findall(r"^```\w+\n(.*?)^```", source, re.DOTALL | re.MULTILINE)
+    assert written and tab.locator("main pre").all_inner_texts() == written
+
+
+def test_a_flag_and_a_value_stay_on_one_line(tab, address):
+    tab.goto(f"{address}book/fit.html")
+    flag = tab.locator("main li code .pre", has_text="--min-pause").first
+    expect(flag).to_have_css("white-space", "nowrap")
+    assert "2.5\N{NO-BREAK SPACE}s" in tab.inner_text("main")
 
 
 def test_a_link_from_the_ledger_opens_the_fold_at_its_check(tab, address):
