@@ -64,7 +64,8 @@ class Task:
         self.seconds, self.running, self.stopped = 0.0, False, threading.Event()
         self.result: Any = None
         self.inputs: list[Any] | None = None
-        self._client: Any = None
+        # Ignore installed kernels: one named python3 may belong to another environment.
+        self._manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         self._cell, self._file = 0, Path()
 
     def position(self) -> str:
@@ -74,8 +75,7 @@ class Task:
         return len(str(self.code))
 
     def process(self) -> int | None:
-        manager = getattr(self._client, "km", None)
-        return getattr(getattr(manager, "provisioner", None), "pid", None)
+        return getattr(self._manager.provisioner, "pid", None)
 
     def _enter(self, cell: Any, cell_index: int) -> None:
         if self.stopped.is_set():
@@ -84,10 +84,9 @@ class Task:
 
     def compute(self, variables: dict[str, str], scratch: Path) -> Any:
         cells = [new_code_cell(source, metadata={"tags": tags}) for source, tags in self.code]
-        self._client = NotebookClient(
+        client = NotebookClient(
             notebook := new_notebook(cells=cells),
-            # Ignore installed kernels: one named python3 may belong to another environment.
-            km=AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[])),
+            km=self._manager,
             timeout=None,
             startup_timeout=300,
             record_timing=False,
@@ -96,7 +95,7 @@ class Task:
             on_cell_execute=self._enter,
         )
         try:
-            self._client.execute(stderr=subprocess.DEVNULL, env=variables, cleanup_kc=True)
+            client.execute(stderr=subprocess.DEVNULL, env=variables, cleanup_kc=True)
         except CellExecutionError as error:
             trace = _COLOUR_CODES.sub("", error.traceback).strip().splitlines()[-24:]
             summary = f"{self.position()} failed: {error.ename}: {error.evalue}"

@@ -67,7 +67,6 @@ def tune() -> None:
 
     SourceFileLoader.get_code = get_code  # type: ignore[assignment,method-assign]
     gc.set_threshold(1_000_000, 20, 100)  # SymPy and numba make millions of long-lived objects
-    atexit.register(gc.freeze)  # and need not be searched for cycles once more at exit
 
 
 class Inputs:
@@ -138,6 +137,8 @@ def load_ipython_extension(shell: Any) -> None:
     from tqdm import tqdm
 
     del sys.modules["debugpy"]
+    atexit.register(gc.freeze)  # ahead of IPython's last search for cycles, which takes a second
+    atexit.register(shell.kernel.control_thread.join, 1)  # or its last flush may hang the exit
     # A progress bar is no result, and on stderr it would pass for a warning.
     start: Any = tqdm.__init__
     tqdm.__init__ = lambda *x, **k: start(*x, **k | {"file": io.StringIO()})  # type: ignore[method-assign]
