@@ -63,7 +63,7 @@ def panels(
 def with_residuals(rows: int = 1, height: float = 4.6) -> tuple[Figure, Any]:
     """Stacked panels, and under them one more for residuals in standard errors."""
     figure, axes = panels(rows + 1, height=height, sharex=True, height_ratios=[3] * rows + [1.3])
-    axes[-1].axhspan(-2, 2, color="0.92")
+    axes[-1].axhspan(-2, 2, color="0.88")
     axes[-1].axhline(0, color=GREY, linewidth=0.8)
     limit = TOLERATED_ERRORS
     axes[-1].set(

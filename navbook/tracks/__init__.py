@@ -1,4 +1,4 @@
-"""From filmed tracks to the theory's numbers.
+"""From filmed tracks to the theory's numbers. For example::
 
     result = navbook.tracks.fit("beetles.csv", fps=25)
     result.diffusivity.value, result.policy

@@ -60,7 +60,7 @@ def _by_chord(axes: Axes, fit: Fit, label: str) -> None:
     curve = fit.detail.curve
     if np.isfinite(curve.fitted).any() and not np.isfinite(curve.fitted[0]):
         edge = curve.chords[np.isfinite(curve.fitted)][0] / 1.12
-        axes.axvspan(curve.chords[0] / 1.2, edge, color="0.92", linewidth=0, label="gait")
+        axes.axvspan(curve.chords[0] / 1.2, edge, color="0.88", linewidth=0, label="gait")
     axes.set(xscale="log", yscale="log", xlim=(curve.chords[0] / 1.2, curve.chords[-1] * 1.2))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
