@@ -272,7 +272,8 @@ def _specialise(rules: Rules, name: str) -> Any:
                     block.suspect[lane] = block.last_reset[lane] <= end if stopped else suspect
 
             if has_threshold or has_alarm:
-                for word in range(LANES // 64):
+                # With a constant count, LLVM would compile a copy of `settle` for each word.
+                for word in range(flags.size // 8):
                     bits = _gather(flags, word)
                     while bits:
                         lane = 64 * word + trailing_zeros(bits)
