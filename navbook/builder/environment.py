@@ -20,7 +20,7 @@ def workers() -> int:
 
 
 @contextmanager
-def for_chapters() -> Iterator[dict[str, str]]:
+def for_chapters(fonts: bool = True) -> Iterator[dict[str, str]]:
     """Environment variables that point Matplotlib, IPython and Jupyter into an empty folder."""
     with tempfile.TemporaryDirectory(prefix="navbook-", ignore_cleanup_errors=True) as folder:
         variables = {name: x for name, x in os.environ.items() if not _PERSONAL.match(name)}
@@ -31,7 +31,7 @@ def for_chapters() -> Iterator[dict[str, str]]:
         profile = Path(variables["IPYTHONDIR"]) / "profile_default"
         profile.mkdir()
         (profile / "ipython_kernel_config.py").write_text(_KERNEL_CONFIG, encoding="utf-8")
-        # Build Matplotlib's font list now, or a chapter might announce doing so in its output.
-        fonts = [sys.executable, "-P", "-c", "import matplotlib.font_manager"]
-        subprocess.run(fonts, env=variables, cwd=folder, capture_output=True)
+        if fonts:  # list them now, or a chapter might announce doing so in its output
+            command = [sys.executable, "-P", "-c", "import matplotlib.font_manager"]
+            subprocess.run(command, env=variables, cwd=folder, capture_output=True)
         yield variables | {"JUPYTER_NO_CONFIG": "1"}

@@ -17,7 +17,7 @@ def render(source: Path, prepared: Path, work: Path, builder: str) -> Path:
     print(f"Rendering {builder}", flush=True)
     command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", str(source)]
     command += ["--path-output", str(work), "--builder", builder, "-W", "--keep-going", "-q"]
-    with environment.for_chapters() as variables:
+    with environment.for_chapters(fonts=False) as variables:
         variables |= {PREPARED_VARIABLE: str(prepared), "PYTHONUTF8": "1", "NO_COLOR": "1"}
         sphinx = subprocess.run(command, env=variables, capture_output=True)
     if sphinx.returncode:
