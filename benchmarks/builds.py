@@ -1,6 +1,6 @@
 """Time builds beside those of the last release, in one run.
 
-It needs a git clone with its history. The whole takes about ten minutes on two cores.
+It needs a git clone with its history. The whole takes about twenty minutes on two cores.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import sys
 import tarfile
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 RELEASE = "1170668"
@@ -98,17 +99,39 @@ def builds(work: Path, same_book: bool) -> None:
         print(f"The same book builds {old / same:.2f}x faster.")
 
 
+def side_by_side(work: Path) -> None:
+    """Cold builds at the same time, on a core each, so that a busy host slows both alike."""
+    if not hasattr(os, "sched_getaffinity") or len(cores := sorted(os.sched_getaffinity(0))) < 2:
+        print("Building side by side needs Linux and two cores.")
+        return
+
+    def on_core(core: int, clone: Path) -> float:
+        os.sched_setaffinity(0, {core})  # of this thread, and of the processes that it starts
+        started, process = time.perf_counter(), start(clone, "build", clone)
+        process.communicate()
+        if process.returncode:
+            sys.exit(f"the build of {clone.name} failed")
+        return time.perf_counter() - started
+
+    with ThreadPoolExecutor(2) as pool:
+        clones = released_clone(work / "left"), current_clone(work / "right")
+        old, new = pool.map(on_core, cores, clones)
+    print(f"Side by side, a cold build is {old / new:.2f}x faster: {new:.0f} s for {old:.0f} s.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["read", "build"])
+    parser.add_argument("--only", choices=["read", "build", "side-by-side"])
     parser.add_argument("--same-book", action="store_true", help="build the released book again")
     options = parser.parse_args()
     print("A first read and a cold build start with no results and no compiled kernels")
     with tempfile.TemporaryDirectory() as folder:
-        if options.only != "build":
+        if options.only in (None, "read"):
             first_read(Path(folder))
-        if options.only != "read":
+        if options.only in (None, "build"):
             builds(Path(folder), options.same_book)
+        if options.only in (None, "side-by-side"):
+            side_by_side(Path(folder))
 
 
 if __name__ == "__main__":
