@@ -120,7 +120,7 @@ def test_names_stay_text_in_a_spreadsheet_and_numbers_stay_numbers(tmp_path):
 def test_a_failed_run_leaves_every_earlier_output(walk, monkeypatch, step):
     out, stops, each = map(walk.with_name, ("report.html", "stops.csv", "each.csv"))
     for path in (out, each):
-        path.write_text("earlier")
+        path.touch()
     words = [walk, "--out", out, "--stops", stops, "--per-track", each]
     with pytest.raises(BookError, match="--columns"):
         run(*words, "--columns", "a,b,c")
@@ -132,27 +132,43 @@ def test_a_failed_run_leaves_every_earlier_output(walk, monkeypatch, step):
             raise OSError(28, "No space left on device")
         return working(*arguments, **keywords)
 
-    monkeypatch.setattr("navbook.tracks.report.html", lambda *_: "page")
     monkeypatch.setattr(Path, step, fail_at_the_third_file)
     with pytest.raises(BookError, match=r"each\.csv: No space"):
         run(*words)
-    assert out.read_text() == each.read_text() == "earlier"
+    assert out.read_text() == each.read_text() == ""
     assert set(walk.parent.iterdir()) == {walk, out, each}
     run(*words)
-    run(*words)  # its own tables are not tracks, so it may replace them
-    assert out.read_text() == "page" and len(pd.read_csv(each)) == 1
+    run(*words)  # it may replace its own files
+    assert "<h1>" in out.read_text("utf-8") and len(pd.read_csv(each)) == 1
 
 
 def test_no_output_overwrites_tracks(walk):
     link, copy, before = walk.with_name("link.csv"), walk.with_name("copy.csv"), walk.read_bytes()
     link.hardlink_to(walk)
     copy.write_bytes(before)
-    for path, message in ((link, "files to be read"), (copy, "holds tracks")):
+    for path, message in ((link, "files to be read"), (copy, "will not be overwritten")):
         with pytest.raises(BookError, match=message):
             run("--stops", path, walk)
-    with pytest.raises(BookError, match="holds tracks"):
+    with pytest.raises(BookError, match="will not be overwritten"):
         tracks.write_report(None, walk)
     assert walk.read_bytes() == copy.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("flag", "name", "text"),
+    [
+        ("--stops", "a.csv", "Zeit,Ost,Nord\n0,1,2\n"),
+        ("--per-track", "a.csv", "\n\n0;1;2\n"),
+        ("--stops", "a.csv", "track,condition,start,end,resumed,error_before,error_after,mine\n"),
+        ("--out", "a.html", "<!doctype html><title>My notes</title>"),
+    ],
+)
+def test_no_output_overwrites_a_file_that_is_not_ours(walk, flag, name, text):
+    theirs = walk.with_name(name)
+    theirs.write_text(text)
+    with pytest.raises(BookError, match="will not be overwritten"):
+        run(flag, theirs, walk)
+    assert theirs.read_text() == text
 
 
 def test_the_chord_and_the_shortest_stop_reach_every_source(walk, capsys):

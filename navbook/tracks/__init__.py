@@ -70,7 +70,7 @@ def write_report(result: "Fit", path: str | os.PathLike[str]) -> None:
     """Write one offline HTML file. An earlier one is replaced only when the new one is whole."""
     from navbook.tracks import report
 
-    _outputs.spare_tracks(Path(path), str(path))
+    _outputs.spare_others(Path(path), str(path))
     _outputs.write({Path(path): report.html(result)})
 
 
@@ -79,5 +79,5 @@ def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
 
     A name that a spreadsheet would take for a formula gets an apostrophe before it.
     """
-    _outputs.spare_tracks(Path(path), str(path))
+    _outputs.spare_others(Path(path), str(path))
     _outputs.write({Path(path): _outputs.csv(table)})

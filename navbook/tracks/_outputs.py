@@ -1,4 +1,4 @@
-"""Write results to files: never over a user's tracks, and all of them or none."""
+"""Write results to files: never over a user's own files, and all of them or none."""
 
 import os
 import shutil
@@ -13,6 +13,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _HTML = (".html", ".htm")
+# How our own files begin. A table to which a user has added a column is no longer ours.
+_TABLE_HEADERS = (
+    b"track,condition,start,end,resumed,error_before,error_after",
+    b"track,condition,animal,rolling_time,stops,bearing,"
+    b"speed,diffusivity,threshold,pause,mean_time,net_speed,veer",
+)
+_REPORT_TITLE = b"<title>When does this animal reorient?</title>"
+_START_BYTES = 1024  # enough to hold either
 
 
 def _as_text(value: Any) -> Any:
@@ -36,13 +44,21 @@ def _same(first: Path, second: Path) -> bool:
     return str(first.resolve()).casefold() == str(second.resolve()).casefold()  # as some disks do
 
 
-def spare_tracks(path: Path, name: str) -> None:
-    """Refuse a destination that holds tracks, as ``--stops *.csv`` would make the first file."""
-    if path.suffix.lower() not in _HTML and path.is_file():
-        from navbook.tracks.reading.files import holds_tracks
+def _is_empty_or_ours(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    header = start.partition(b"\n")[0].removesuffix(b"\r")
+    is_report = start.startswith(b"<!doctype html>") and _REPORT_TITLE in start
+    return not start or header in _TABLE_HEADERS or is_report
 
-        if holds_tracks(path):
-            raise BookError(f"{name} holds tracks, and will not be overwritten")
+
+def spare_others(path: Path, name: str) -> None:
+    """Refuse to replace a file that we did not write, such as the first of ``--stops *.csv``."""
+    if path.is_file() and not _is_empty_or_ours(path):
+        raise BookError(
+            f"{name} is not a table or a report from navbook, and will not be overwritten. "
+            "Choose another name"
+        )
 
 
 def check(destinations: Mapping[str, Path], inputs: Iterable[str]) -> None:
@@ -57,7 +73,7 @@ def check(destinations: Mapping[str, Path], inputs: Iterable[str]) -> None:
             raise BookError(f"{flag} must name a file that ends in {suffixes[0]}; got {path}")
         if not path.parent.is_dir():
             raise BookError(f"{flag} {path}: there is no folder {path.parent}")
-        spare_tracks(path, f"{flag} {path}")
+        spare_others(path, f"{flag} {path}")
         taken[path] = f"also the file for {flag}"
 
 

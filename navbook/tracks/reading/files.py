@@ -13,7 +13,6 @@ from navbook import BookError
 from navbook.tracks._progress import Progress
 from navbook.tracks.options import Options
 from navbook.tracks.reading import assemble, textfile, workbook
-from navbook.tracks.reading.layout import UnrecognisedError
 from navbook.tracks.reading.limits import Allowance
 from navbook.tracks.reading.table import NoRowsError
 from navbook.tracks.records import Recording
@@ -37,15 +36,6 @@ def named(sources: Iterable[Any]) -> list[Path]:
     if not files:
         raise BookError("name at least one file of tracks")
     return sorted(files.values(), key=lambda path: assemble.natural(str(path)))
-
-
-def holds_tracks(path: Path) -> bool:
-    """Whether `path` has columns of positions, or is in a binary form that might."""
-    try:
-        textfile.table(path, Options(), lambda _: None)
-    except BookError as error:
-        return not isinstance(error, UnrecognisedError)
-    return True
 
 
 @contextmanager

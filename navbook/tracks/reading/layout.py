@@ -16,10 +16,6 @@ HEAD_ROWS = 400
 _MOST_HEADER_ROWS = 5
 
 
-class UnrecognisedError(BookError):
-    """A table has no columns that could be positions."""
-
-
 @dataclass(frozen=True)
 class Layout:
     """Where the data are. Rows and columns are counted from 0."""
@@ -245,21 +241,21 @@ def usual_width(rows: Rows) -> int:
     return widths[len(widths) // 2] if widths else 0
 
 
-def unrecognised(rows: Rows, options: Options) -> UnrecognisedError:
+def unrecognised(rows: Rows, options: Options) -> BookError:
     """The error for a table in which the columns were not found."""
     filled = [found for row in rows if (found := [each for each in row if each.strip()])]
     if not filled:
-        return UnrecognisedError("it is empty")
+        return BookError("it is empty")
     width = usual_width(filled)
     top = next(row for row in filled if len(row) >= width)
     if all(map(is_number, top)) and not options.columns:
-        return UnrecognisedError(
+        return BookError(
             "it has no header. Give the positions of t, x and y: --columns 1,2,3"
         )
     if options.columns:
-        return UnrecognisedError(
+        return BookError(
             f"--columns {','.join(options.columns)} is not among {listed(top)}"
         )
-    return UnrecognisedError(
+    return BookError(
         f"found no columns x and y among {listed(top)}. Name them with --columns t,x,y[,id]"
     )
