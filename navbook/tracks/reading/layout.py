@@ -249,13 +249,9 @@ def unrecognised(rows: Rows, options: Options) -> BookError:
     width = usual_width(filled)
     top = next(row for row in filled if len(row) >= width)
     if all(map(is_number, top)) and not options.columns:
-        return BookError(
-            "it has no header. Give the positions of t, x and y: --columns 1,2,3"
-        )
+        return BookError("it has no header. Give the positions of t, x and y: --columns 1,2,3")
     if options.columns:
-        return BookError(
-            f"--columns {','.join(options.columns)} is not among {listed(top)}"
-        )
+        return BookError(f"--columns {','.join(options.columns)} is not among {listed(top)}")
     return BookError(
         f"found no columns x and y among {listed(top)}. Name them with --columns t,x,y[,id]"
     )
