@@ -5,6 +5,10 @@ is shown to fail the test that the corrected one passes.
 
 ``at`` says where the claim was tested, for the check's line and for the ledger: text, or a mapping
 from LaTeX names to values, such as ``{"z": [0.1, 1]}``.
+
+``against="paper"`` marks a comparison with a printed formula, and ``against="package"`` one with
+the book's own model as the packages hold it. A reader who has changed a chapter's model must fail
+these, and is then told why. Put them after the checks that follow the page's own expressions.
 """
 
 import hashlib
@@ -32,6 +36,10 @@ _SEPARATING_ERRORS = 4
 _FALSE_ALARM = float(2 * stdtr(255, -TOLERATED_ERRORS))
 _MOST_DIGITS_REPORTED = 60
 _SMALLEST_EXPECTED_COUNT = 20
+_FIXED_REFERENCES = {
+    "paper": "the paper's printed formula",
+    "package": "the book's own model, as the package holds it,",
+}
 
 
 class CheckFailed(AssertionError):
@@ -52,13 +60,22 @@ def _report(
     finding: str,
     refute: bool = False,
     at: Any = None,
+    against: str | None = None,
     **facts: Any,
 ) -> None:
+    if against is not None and against not in _FIXED_REFERENCES:
+        raise ValueError(f"against must be 'paper', 'package' or None; got {against!r}")
     if at is not None:
         facts["at"] = setting(at)
         what = f"{what}, at {facts['at']}"
     if not passed:
-        raise CheckFailed(f"{claim}: {'could not refute ' * refute}{what}: {finding}")
+        message = f"{claim}: {'could not refute ' * refute}{what}: {finding}"
+        if against:
+            message += (
+                f"\nIn this check it is only {_FIXED_REFERENCES[against]} that differs. "
+                "If you have changed the model, that is as it should be."
+            )
+        raise CheckFailed(message)
     title = "✗ **Refuted**" if refute else f"✓ **{witness.capitalize()}**"
     line = f"{title} `{claim}`: {what} ({finding})."
     emit(
@@ -88,7 +105,15 @@ def _is_nonzero_somewhere(difference: sp.Expr) -> bool:
     return bool(value.is_number and value.is_finite and abs(value) > 1e-20)
 
 
-def symbolic(claim: str, what: str, left: Any, right: Any = 0, *, refute: bool = False) -> None:
+def symbolic(
+    claim: str,
+    what: str,
+    left: Any,
+    right: Any = 0,
+    *,
+    refute: bool = False,
+    against: str | None = None,
+) -> None:
     """SymPy reduces ``left - right`` to exactly zero. Sequences are compared entry by entry."""
     for one, other in _pairs(left, right):
         sides = sp.sympify(one, strict=True), sp.sympify(other, strict=True)
@@ -96,8 +121,10 @@ def symbolic(claim: str, what: str, left: Any, right: Any = 0, *, refute: bool =
             raise TypeError(f"{claim}: a symbolic check needs exact expressions, not floats")
         difference = sides[0] - sides[1]
         if not (_is_nonzero_somewhere if refute else _reduces_to_zero)(difference):
-            _report(False, claim, "derived", what, f"the difference is {difference}", refute)
-    _report(True, claim, "derived", what, "not identical" if refute else "exactly", refute)
+            finding = f"the difference is {difference}"
+            _report(False, claim, "derived", what, finding, refute, against=against)
+    finding = "not identical" if refute else "exactly"
+    _report(True, claim, "derived", what, finding, refute, against=against)
 
 
 def positive(claim: str, what: str, expression: sp.Expr) -> None:
@@ -126,6 +153,7 @@ def precision(
     *,
     refute: bool = False,
     at: Any = None,
+    against: str | None = None,
 ) -> None:
     """Two different routes agree to `digits` significant digits; fewer than 50 need a `reason`."""
     if digits < DIGITS and not reason:
@@ -139,14 +167,14 @@ def precision(
         raise CheckFailed(f"{claim}: {what}: a value is not finite: {pairs}")
     if refute:
         finding = f"correct digits: {max(shared)}"
-        _report(max(shared) < digits / 2, claim, "checked", what, finding, True, at)
+        _report(max(shared) < digits / 2, claim, "checked", what, finding, True, at, against)
         return
     # Beyond the digits asked for, agreement between floats varies with the processor.
     found = min(*shared, digits) if reason else min(shared)
     finding = f"{found} digit{'s' * (found != 1)}" + (f"; {reason}" if reason else "")
     if found < digits:
         finding += f"; wanted {digits}: {pairs[shared.index(min(shared))]}"
-    _report(found >= digits, claim, "checked", what, finding, at=at, digits=found)
+    _report(found >= digits, claim, "checked", what, finding, at=at, against=against, digits=found)
 
 
 def order(
@@ -196,6 +224,7 @@ def simulation(
     relative: bool = False,
     refute: bool = False,
     at: Any = None,
+    against: str | None = None,
 ) -> None:
     """Every estimate is within 5 standard errors, and every standard error is under `max_stderr`.
 
@@ -218,7 +247,7 @@ def simulation(
     passed = deviation > REFUTING_ERRORS if refute else deviation <= TOLERATED_ERRORS
     chance = _falls_short(deviations, REFUTING_ERRORS) if refute else len(values) * _FALSE_ALARM
     facts = {"deviation": round(deviation, 1), "chance": float(f"{chance:.2e}")}
-    _report(passed, claim, "simulated", what, finding, refute, at, **facts)
+    _report(passed, claim, "simulated", what, finding, refute, at, against, **facts)
 
 
 def distribution(

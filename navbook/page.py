@@ -2,17 +2,21 @@
 
 import inspect
 import math
+import os
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
+from IPython import get_ipython
 from IPython.display import display
 
 from derivations.symbols import eps
 from navbook._equations import arrange as _arrange
 from navbook._equations import form as _form
+
+_last_remark: tuple[int | None, str] | None = None
 
 
 def emit(data: dict[str, str], **facts: Any) -> None:
@@ -30,14 +34,53 @@ def latex(value: Any) -> str:
     return value if isinstance(value, str) else _arrange.latex(value)
 
 
-def form(result: Any, text: str, /, **names: Any) -> str:
-    """LaTeX for `result` in the order and grouping of `text`. Raises unless proved equal.
+def _in_readers_kernel() -> bool:
+    """Whether a person is running the cells, and not a build, a test or a script."""
+    return get_ipython() is not None and "NAVBOOK_STRICT" not in os.environ
 
-    `text` is Python, such as ``"v0/D * (1 - exp(-D*t))"``, in the symbols of `result`. It may hold
-    primes and a closing ``+ ...``, and a new line before a term breaks the equation there. Each of
-    `names` is an abbreviation: with ``S=slope``, ``S`` is shown and `slope` is used in the proof.
+
+def _remark_once(text: str) -> None:
+    """Say `text` quietly, and only once in a cell."""
+    global _last_remark
+    remark = getattr(get_ipython(), "execution_count", None), text
+    if remark != _last_remark:
+        _last_remark = remark
+        say(f"<small>{text}</small>")
+
+
+def form(result: Any, text: str, /, **names: Any) -> str:
+    """Set `result` in the order and grouping of `text`, once SymPy has proved the two equal.
+
+    Parameters
+    ----------
+    result : sympy.Expr
+        What was derived.
+    text : str
+        Python in the symbols of `result`, such as ``"v0/D * (1 - exp(-D*t))"``. It may hold primes
+        and a closing ``+ ...``. A new line before a term lets a narrow page break the line there.
+    **names : sympy.Expr
+        Abbreviations. With ``S=slope``, ``S`` is shown and `slope` is used in the proof.
+
+    Returns
+    -------
+    str
+        LaTeX. If the form does not fit, a reader's own kernel gets the printer's form of `result`.
+
+    Raises
+    ------
+    ValueError
+        If the form does not fit, in a script or under ``navbook build``, ``test`` or ``refresh``.
     """
-    return _form.proved(result, text, names).tex()
+    try:
+        return _form.proved(result, text, names).tex()
+    except _form.MisfitError as misfit:
+        if not _in_readers_kernel():
+            raise ValueError(
+                f"{misfit}. If the model has changed, write the new form in this call of "
+                "page.form, or show the result without it"
+            ) from None
+    _remark_once("This is no longer the book's result, so it is set as SymPy found it.")
+    return latex(result)
 
 
 def series(expansion: sp.Expr, per_line: int = 5, variable: sp.Symbol = eps) -> str:

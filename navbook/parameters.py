@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,37 @@ def accept(namespace: dict[str, Any], **ranges: Range) -> None:
             raise ValueError(f"{name} is not set: run the cell of parameters first")
         setattr(accepted, name, allowed.accept(name, namespace[name], accepted))
     namespace.update(vars(accepted))
+
+
+def formula(name: str, value: Any, *symbols: sp.Symbol, even: bool = False) -> sp.Expr:
+    """Accept the ingredient of a model that a chapter lets its reader change.
+
+    Parameters
+    ----------
+    name : str
+        What the chapter calls it, for the error message.
+    value : sympy.Expr or number
+        The ingredient.
+    *symbols : sympy.Symbol
+        The symbols that it may hold.
+    even : bool
+        Whether it must be an even function of the first symbol.
+
+    Returns
+    -------
+    sympy.Expr
+        `value`, with each decimal made an exact fraction.
+    """
+    allowed = f"a SymPy expression in {', '.join(map(str, symbols))}" if symbols else "a number"
+    if isinstance(value, bool) or not isinstance(value, sp.Expr | int | float):
+        raise ValueError(f"{name} must be {allowed}; got {value!r}")
+    given = sp.sympify(value)
+    if given.free_symbols - set(symbols) or given.has(sp.nan, sp.zoo):
+        raise ValueError(f"{name} must be {allowed}; got {value}")
+    exact = given.xreplace({x: sp.Rational(str(x)) for x in given.atoms(sp.Float)})
+    if even and sp.simplify(exact - exact.subs(symbols[0], -symbols[0])) != 0:
+        raise ValueError(f"{name} must be even in {symbols[0]}; got {value}")
+    return exact
 
 
 def sample(ranges: Mapping[str, Range], place: Callable[[], float], size: float) -> dict[str, Any]:

@@ -11,22 +11,26 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 
 
-def code_cells(name, root=ROOT):
-    """Each code cell as its number, its source and its tags."""
+def code_cells(name, root=ROOT, kind="code"):
+    """Each code cell, or each of another `kind`, as its number, its source and its tags."""
     cells = json.loads((root / f"book/{name}.ipynb").read_text(encoding="utf-8"))["cells"]
     return [
         (number, "".join(cell["source"]), cell["metadata"].get("tags", []))
         for number, cell in enumerate(cells, 1)
-        if cell["cell_type"] == "code"
+        if cell["cell_type"] == kind
     ]
 
 
-def prepare(show):
-    """Send outputs to ``show(data, facts)``. As in a build, a warning is an error."""
+def prepare(show, as_reader=False):
+    """Send outputs to ``show(data, facts)``. As in a build, a warning is an error.
+
+    With `as_reader`, a form that does not fit gives way, as it does in a reader's own kernel.
+    """
     gc.set_threshold(200_000, 50, 100)
     from navbook import page
 
     page.display = lambda data, raw, metadata: show(data, (metadata or {}).get("navbook", {}))
+    page._in_readers_kernel = lambda: as_reader
     warnings.simplefilter("error")
     for hidden in (DeprecationWarning, PendingDeprecationWarning, ResourceWarning):
         warnings.simplefilter("ignore", hidden)

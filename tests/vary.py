@@ -1,7 +1,8 @@
 """Run chapters as a reader would who changes their parameters.
 
 Each chapter runs at both ends of its ranges, at two mixed corners, and at seeded values between,
-which are passed as strings. The last run then repeats every cell, from the end backwards.
+which are passed as strings. The last run then repeats every cell, from the end backwards. A
+chapter of theory also runs with the change of model that it invites: see `invited.py`.
 """
 
 import argparse
@@ -12,9 +13,11 @@ import sys
 import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import cells
+import invited
 
 from navbook import contents, parameters
 from navbook.builder.environment import workers
@@ -48,15 +51,16 @@ def require_stated(ranges, source):
             assert {limits.low, limits.high} <= numbers, f"the comment must give {name}'s range"
 
 
+def require_sense(data, facts, verbose):
+    text = data.get("text/markdown") or data.get("text/latex") or data["text/plain"]
+    if verbose:
+        print(text)
+    assert not NONSENSE.search(text), f"nonsense on the page: {text}"
+
+
 def run_one(name, setting, verbose):
     """`setting` is one of SETTINGS, "printed", or assignments such as "Z = 0.5"."""
     chapter, namespace, accept = cells.code_cells(name), {}, parameters.accept
-
-    def show(data, facts):
-        text = data.get("text/markdown") or data.get("text/latex") or data["text/plain"]
-        if verbose:
-            print(text)
-        assert not NONSENSE.search(text), f"nonsense on the page: {text}"
 
     def accept_changed(given, **ranges):
         parameters.accept = accept
@@ -68,7 +72,7 @@ def run_one(name, setting, verbose):
         print(", ".join(f"{key} = {given[key]}" for key in ranges))
         accept(given, **ranges)
 
-    cells.prepare(show)
+    cells.prepare(partial(require_sense, verbose=verbose))
     parameters.accept = accept_changed
     for cell in chapter + chapter[::-1] * (setting == SETTINGS[-1]):
         started = time.process_time()
@@ -84,14 +88,19 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("chapters", nargs="*", help="default: all that have parameters")
     parser.add_argument("--sample", type=int, help="only so many of the runs, chosen by a seed")
-    parser.add_argument("--only", help=f"one run: {', '.join(SETTINGS)}, printed, or 'Z = 0.5'")
+    parser.add_argument(
+        "--only", help=f"one run: {', '.join(SETTINGS)}, printed, changed, or 'Z = 0.5'"
+    )
     parser.add_argument("--show", action="store_true", help="with --only, print the page's text")
     options = parser.parse_args()
+    if options.only == "changed":
+        return invited.run(*options.chapters, partial(require_sense, verbose=options.show))
     if options.only:
         return run_one(*options.chapters, options.only, options.show)
     names = options.chapters or [Path(name).name for name in contents.chapters(cells.ROOT)]
     names = [x for x in names if any("parameters" in tags for *_, tags in cells.code_cells(x))]
     runs = list(itertools.product(names, SETTINGS))
+    runs += [(name, "changed") for name in names if invited.file_of(name).is_file()]
     runs = random.Random(0).sample(runs, options.sample) if options.sample else runs
     failed = 0
     with ThreadPoolExecutor(workers()) as pool:

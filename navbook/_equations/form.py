@@ -28,6 +28,10 @@ _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "i": sp.I, "e": sp.E}
 _TOTALS = {"Integral": sp.Integral, "Sum": sp.Sum}
 
 
+class MisfitError(ValueError):
+    """A form can be read, but does not describe the result."""
+
+
 def reduces_to_zero(difference: sp.Expr) -> bool:
     return (
         sp.expand(difference) == 0
@@ -110,7 +114,7 @@ class _Reader:
         function = self.known.get(key.rstrip("'"))
         if isinstance(function, AppliedUndef) and len(function.args) == 1:
             return function.diff(function.args[0], key.count("'"))
-        raise ValueError(f"the form names {key}, which is not in the result: pass {key}=...")
+        raise MisfitError(f"the form names {key}, which is not in the result: pass {key}=...")
 
     def _call(self, name: str, arguments: list[ast.expr]) -> Node:
         if name in _TOTALS and len(arguments) == 2 and isinstance(arguments[1], ast.Tuple):
@@ -170,5 +174,5 @@ def proved(result: Any, text: str, names: Mapping[str, Any]) -> Node:
     for _ in reader.abbreviations:  # one may be written in terms of another
         difference = difference.subs(reader.abbreviations)
     if result.has(sp.Float) or not (difference == 0 or reduces_to_zero(difference)):
-        raise ValueError(f"SymPy cannot prove that {text} equals {result}")
+        raise MisfitError(f"SymPy cannot prove that {text} equals {result}")
     return node

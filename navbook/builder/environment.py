@@ -28,6 +28,7 @@ def for_chapters(fonts: bool = True) -> Iterator[dict[str, str]]:
             variables[name] = tempfile.mkdtemp(dir=folder)
         # Chapters already fill the cores, and SymPy's default cache forgets within one derivation.
         variables |= {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "20000"}
+        variables["NAVBOOK_STRICT"] = "1"  # a form that does not fit is an error: see `page.form`
         profile = Path(variables["IPYTHONDIR"]) / "profile_default"
         profile.mkdir()
         (profile / "ipython_kernel_config.py").write_text(_KERNEL_CONFIG, encoding="utf-8")
