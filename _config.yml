@@ -22,7 +22,12 @@ latex:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline, navbook.sphinxext]
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinx-mathjax-offline
+    - navbook.sphinxext
   config:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]

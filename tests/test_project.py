@@ -95,6 +95,10 @@ def test_every_notebook_is_listed_and_no_cell_is_exempt(notebooks):
                 "hide-cell",
                 "solution",
                 "parameters",
+                "exercise",
+                "note",
+                "warning",
+                "theorem",
             }
             assert "NBVAL_" not in cell.source
             assert "execution" not in cell.metadata

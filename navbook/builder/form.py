@@ -7,7 +7,7 @@ from typing import Any
 from docutils.nodes import make_id
 
 from navbook import ledger
-from navbook.builder import evidence, solutions, steps
+from navbook.builder import evidence, markdown, solutions, steps
 
 Cell = dict[str, Any]
 Output = dict[str, Any]
@@ -61,7 +61,10 @@ def _code(cell: Cell, outputs: list[Output], for_print: bool) -> Iterator[Cell]:
         yield _prose("\n\n".join(map(_markdown, outputs)))  # so its headings join the contents
         return
     draws = any(_kind(x) == "figure" for x in cell["outputs"])
-    code = "" if draws or _NO_STEPS & set(tags) else steps.main_steps("".join(cell["source"]))
+    beside_equation = any(_kind(x) == "equation" for x in outputs)
+    code = steps.main_steps("".join(cell["source"]), beside_equation)
+    if draws or _NO_STEPS & set(tags):
+        code = ""
     shown = {"metadata": {"tags": ["main-steps"]}, "source": code, "outputs": []}
     hidden = "solution" if "solution" in tags else "code"  # one that could not be put in a box
     is_listing = "hide-cell" in tags and hidden == "code"
@@ -104,6 +107,8 @@ def _dress(cells: Iterator[Cell], for_print: bool) -> Iterator[Cell]:
 
 def dressed(name: str, notebook: dict[str, Any], for_print: bool) -> dict[str, Any]:
     """The chapter called `name`, as the parser should get it."""
+    for cell in notebook["cells"]:
+        markdown.convert(cell, name, for_print)
     for output, record in ledger.anchored_checks(name, notebook):
         output["check"] = record, _markdown(output)
         output["data"] = {"text/markdown": evidence.line(*output["check"])}

@@ -16,13 +16,22 @@ def _is_plumbing(statement: ast.stmt) -> bool:
     return False
 
 
-def main_steps(code: str) -> str:
+def _only_restates(statement: ast.stmt) -> bool:
+    """An assignment that calls nothing says no more than the equation above it."""
+    calls = any(isinstance(node, ast.Call) for node in ast.walk(statement))
+    return isinstance(statement, ast.Assign) and not calls
+
+
+def main_steps(code: str, beside_equation: bool = False) -> str:
+    """The statements that do the work; none, if they merely repeat the cell's equation."""
     try:
         statements = ast.parse(code).body
     except SyntaxError:  # IPython's magics are not Python
         return code
     if any(a.end_lineno == b.lineno for a, b in pairwise(statements)):
         return code  # statements that share a line cannot be parted
+    if beside_equation and all(_is_plumbing(x) or _only_restates(x) for x in statements):
+        return ""
     lines, kept, done = code.split("\n"), [], 0
     for statement in statements:  # each takes with it the comments above it
         end = statement.end_lineno or statement.lineno
