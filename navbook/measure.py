@@ -1,10 +1,15 @@
 """Simulations whose length follows the walker, so that any parameter gives the same accuracy."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+import numpy as np
 
 import sim
 from navbook.check import seed
+
+REPEATS = 256
+"""How often `repeated` runs a loop: enough for an error bar that the checks can trust."""
 
 
 def runs(walkers: Iterable[sim.Model], cycles: float, label: str) -> list[sim.Run]:
@@ -23,6 +28,33 @@ def steady(walkers: Iterable[sim.Model], steps: float, label: str) -> list[sim.R
     """Simulate each walker for so many `steps`: for the walkers that have no cycles."""
     models = list(walkers)
     return sim.sweep(models, [steps * model.default_dt() for model in models], seed=seed(label))
+
+
+def repeated(
+    loop: Callable[..., tuple[float, float]], *arguments: object, label: str
+) -> sim.Estimate:
+    """Run a chapter's own Langevin loop `REPEATS` times, and give its speed with an error bar.
+
+    Parameters
+    ----------
+    loop : callable
+        Called as ``loop(random, *arguments)``, where `random` is a NumPy ``Generator``. It returns
+        the net progress of one walker, and the time that this took.
+    *arguments
+        The rest of its arguments.
+    label : str
+        Names the seed.
+
+    Returns
+    -------
+    sim.Estimate
+        The total progress over the total time. The scatter between the runs gives its error.
+    """
+    random = np.random.default_rng(seed(label))
+    progress, time = np.array([loop(random, *arguments) for _ in range(REPEATS)]).T
+    speed = progress.sum() / time.sum()
+    scatter = np.std(progress - speed * time, ddof=1) / time.mean()
+    return sim.Estimate(float(speed), float(scatter) / math.sqrt(REPEATS))
 
 
 def bound(samples: float, scatter: float = 0.6) -> float:

@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
@@ -18,6 +19,7 @@ COLOURS = BLUE, ORANGE, GREEN, PINK, YELLOW, SKY = (
     "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
 )  # fmt: skip
 GREY = "#555555"
+PALE = "0.88"  # for bands and backgrounds
 MARKERS = "os^Dv*"
 _WIDTH = 6.2  # inches; with 12-point text, still legible at the width of a phone
 _STYLE: Any = {
@@ -63,7 +65,7 @@ def panels(
 def with_residuals(rows: int = 1, height: float = 4.6) -> tuple[Figure, Any]:
     """Stacked panels, and under them one more for residuals in standard errors."""
     figure, axes = panels(rows + 1, height=height, sharex=True, height_ratios=[3] * rows + [1.3])
-    axes[-1].axhspan(-2, 2, color="0.88")
+    axes[-1].axhspan(-2, 2, color=PALE)
     axes[-1].axhline(0, color=GREY, linewidth=0.8)
     limit = TOLERATED_ERRORS
     axes[-1].set(
@@ -95,6 +97,61 @@ def compare(
     points(axes, x, estimates, index, label)
     residuals = [(a.value - float(b)) / a.stderr for a, b in zip(estimates, exact, strict=True)]
     below.plot(x, residuals, marker(index), color=colour(index), markersize=4)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A formula, and simulations of it, for `agreement` to draw.
+
+    Parameters
+    ----------
+    theory : callable
+        The formula, from an array of x to an array of y.
+    at : array_like
+        The x of each simulation.
+    estimates : sequence of sim.Estimate
+        What each one measured.
+    label : str, optional
+        Its entry in the legend.
+    """
+
+    theory: Callable[[np.ndarray], Any]
+    at: Any
+    estimates: Sequence[Any]
+    label: str | None = None
+
+
+def agreement(
+    *comparisons: Comparison, grid: Any, xlabel: str, ylabel: str, height: float = 4.6
+) -> tuple[Figure, Axes]:
+    """Draw formulas as curves, their simulations as markers, and the residuals below.
+
+    Parameters
+    ----------
+    *comparisons : Comparison
+        Each takes the next colour and marker.
+    grid : array_like
+        The x at which to draw the curves.
+    xlabel, ylabel : str
+        The labels of the axes.
+    height : float
+        Of the figure, in inches.
+
+    Returns
+    -------
+    figure, axes
+        The figure, for `show`, and its main panel, for anything more.
+    """
+    figure, (axes, below) = with_residuals(height=height)
+    for index, each in enumerate(comparisons):
+        axes.plot(grid, each.theory(np.asarray(grid)), color=colour(index))
+        exact = each.theory(np.asarray(each.at, dtype=float))
+        compare(axes, below, each.at, each.estimates, exact, index, each.label)
+    if any(each.label for each in comparisons):
+        axes.legend(ncols=1 + len(comparisons) // 6)
+    axes.set(ylabel=ylabel)
+    below.set(xlabel=xlabel)
+    return figure, axes
 
 
 def histogram(axes: Axes, below: Axes, counted: Any, probabilities: Any, index: int = 0) -> None:
