@@ -48,6 +48,7 @@ def test_a_file_anywhere_under_the_root_counts(book, name):
     "names",
     [
         ["book/new.md", "book/new.ipynb", "book/_static/book.css", "_config.yml", "book/helper.py"],
+        ["report.html"],
         [".git/index", "book/.tiny.ipynb.swp", "book/__pycache__/x.pyc", "_build/html/index.html"],
         ["env/pyvenv.cfg", "site/.navbook-files.json", "site/index.html", "store/kernels/x"],
     ],
@@ -92,6 +93,8 @@ def test_versions_the_runner_the_place_and_the_code_count(book, tmp_path, monkey
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
     for change in (
         (tmp_path / "library-2.0.dist-info").mkdir,
+        lambda: write(tmp_path / "library-2.0.dist-info/RECORD", "library.py,sha256=first"),
+        lambda: write(tmp_path / "library-2.0.dist-info/RECORD", "library.py,sha256=again"),
         lambda: write(runner, "b"),
         lambda: monkeypatch.setattr(cache.platform, "node", lambda: "another machine"),
         lambda: write_chapter(book, "print(2)"),
@@ -162,13 +165,26 @@ print(pathlib.Path("notes.md").exists(), os.access("../.hidden", os.R_OK))"""
         "multiprocessing.get_context('spawn').Pool(1).apply(pathlib.Path('notes.md').read_text)",
     ],
 )
-def test_another_process_may_read_anything(book, reading):
+def test_another_process_may_read_anything(book, reading, monkeypatch):
     write(book / "book/notes.md", "first")
     write_chapter(book, f"import multiprocessing, pathlib, subprocess\nprint({reading})")
     assert output(book) == "first"
     assert is_kept(book)
+    with monkeypatch.context() as patch:
+        patch.setenv("MINE", "only the other process might ask")
+        assert not is_kept(book)
     write(book / "book/notes.md", "second")
     assert not is_kept(book)
+
+
+def test_numbas_own_cache_keeps_no_old_constant(book):
+    compiled = "from numba import njit\n@njit(cache=True)\ndef {}():\n    return helper.VALUE\n"
+    write(book / "book/loops.py", "import helper\n" + compiled.format("in_a_file"))
+    code = "import helper, loops\n" + compiled.format("in_a_cell")
+    write_chapter(book, code + "print(loops.in_a_file(), in_a_cell())")
+    assert output(book) == "12345 12345"
+    write(book / "book/helper.py", "VALUE = 7")
+    assert output(book) == "7 7"
 
 
 def test_filling_a_new_folder_of_kernels_is_no_change(book, tmp_path, monkeypatch):

@@ -23,7 +23,8 @@ _RUNNER = ("../__init__.py", "cache.py", "environment.py", "execute.py", "startu
 _SETTINGS = ("NAVBOOK_SEED", "NUMBA_", "SYMPY_", "MPMATH_", "PYTHON", "LANG", "LC_", "TZ")
 _TOOL_FOLDERS = {".git", ".ipynb_checkpoints", "__pycache__", "_book", "_build"}
 _TOOL_MARKS = {"pyvenv.cfg", "conda-meta", "CACHEDIR.TAG", MANIFEST}
-_FOR_SPHINX = (".md", ".ipynb", ".bib", ".css", ".js", "claims.toml", "_config.yml", "_toc.yml")
+_PAGES = (".md", ".ipynb", ".html", ".htm", ".bib", ".css", ".js")
+_NOT_DATA = (*_PAGES, "claims.toml", "_config.yml", "_toc.yml")
 
 States = dict[str, str | None]
 
@@ -44,13 +45,23 @@ def _files_under(root: str) -> Iterator[str]:
 
 
 def _software() -> list[Any]:
-    """What runs a chapter: our own code for that, every installed version, and the machine."""
-    versions = {entry.name for folder in sys.path for entry in Path(folder).glob("*.*-info")}
+    """What runs a chapter: our own code for that, every installed package, and the machine."""
+    # A package's RECORD holds a hash of each of its files, which may change at the same version.
+    installed = {
+        (entry.name, state_of("file", str(entry / "RECORD")) or "")
+        for folder in sys.path
+        for entry in Path(folder).glob("*.*-info")
+    }
     settings = {name: x for name, x in os.environ.items() if name.startswith(_SETTINGS)}
     settings.pop("NUMBA_NUM_THREADS", None)
     runner = [state_of("file", str(Path(__file__).parent / name)) for name in _RUNNER]
     machine = [sys.version, sys.prefix, platform.machine(), platform.node()]
-    return [sorted(versions), settings, runner, machine]
+    return [sorted(installed), settings, runner, machine]
+
+
+def _variables() -> States:
+    """A digest of each environment variable, less those that a shell changes by itself."""
+    return {name: _digest(x) for name, x in os.environ.items() if name not in ("_", "OLDPWD")}
 
 
 def _read(file: Path) -> Any:
@@ -82,7 +93,7 @@ class Results:
         return {
             name: "code" if name.endswith(".py") or name.startswith(PACKAGES) else state
             for name, state in files.items()
-            if not name.endswith(_FOR_SPHINX) and name not in self._outputs
+            if not name.endswith(_NOT_DATA) and name not in self._outputs
             if f"{os.sep}." not in name.removeprefix(str(self._source)) or name.startswith(PACKAGES)
         }
 
@@ -95,7 +106,9 @@ class Results:
         if entry is None or entry["key"] != _digest(self._key, name, code):
             return None
         then, now = entry["files"], self._files
-        if not entry["started_process"]:  # another process may have read anything
+        if entry["started_process"]:  # which may have read any file, and any variable
+            then, now = then | entry["variables"], now | _variables()
+        else:
             then, now = self._data(then), self._data(now)
         changed = {x for x, _ in then.items() ^ now.items()} - set(entry["outputs"])
         changed |= {x for kind, x, state in entry["inputs"] if state_of(kind, x) != state}
@@ -115,6 +128,7 @@ class Results:
         entry = {"key": _digest(self._key, name, code), "result": result, "inputs": read}
         entry |= {"files": self._files | edited, "outputs": outputs}
         entry["started_process"] = any(kind == "process" for kind, *_ in inputs)
+        entry["variables"] = _variables() if entry["started_process"] else {}
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             self._file(name).write_text(json.dumps([_digest(entry), entry]), encoding="utf-8")

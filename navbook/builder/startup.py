@@ -10,6 +10,7 @@ import re
 import site
 import sys
 import sysconfig
+import tempfile
 import threading
 import warnings
 from importlib.machinery import SourceFileLoader
@@ -147,9 +148,19 @@ def load_ipython_extension(shell: Any) -> None:
         Inputs()
 
 
+def _empty_numba_cache() -> None:
+    """numba's own cache misses a changed constant, so give each chapter an empty one."""
+    import IPython.paths
+
+    folder = tempfile.mkdtemp(dir=os.environ["IPYTHONDIR"])
+    os.environ["NUMBA_CACHE_DIR"] = folder
+    IPython.paths.get_ipython_cache_dir = lambda: folder  # where it keeps a cell's functions
+
+
 def configure(config: Any) -> None:
     """Set up an IPython kernel."""
     tune()
+    _empty_numba_cache()
     sys.modules["debugpy"] = None  # type: ignore[assignment]  # slow to import, and of no use here
     config.HistoryManager.enabled = False
     config.InteractiveShellApp.extensions = [__name__]
