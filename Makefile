@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-ONLY := $(if $(CHAPTER),--chapter "$(CHAPTER)")
+ONLY := $(foreach name,$(CHAPTER),--chapter "$(name)")
 AFRESH := $(if $(FORCE),--force)
+# Most modules are never imported, and Python compiles the rest when they first are.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 LOCK := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
 .PHONY: book read test refresh lab pdf bench lint test-site test-wheel test-extras vary mutate requirements
@@ -56,11 +58,11 @@ requirements:
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps -e .
+	$(INSTALL) -r requirements.txt
+	$(INSTALL) --no-deps -e .
 	touch $@
 
 # A group of tools is installed when a target first needs it.
 .venv/.lab .venv/.lint .venv/.browser .venv/.extras: .venv/.%: $(READY) constraints.txt
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt -e ".[$*]"
+	$(INSTALL) --constraint constraints.txt -e ".[$*]"
 	touch $@

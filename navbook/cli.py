@@ -40,7 +40,8 @@ def _parser() -> argparse.ArgumentParser:
         if name in ("build", "pdf"):
             command.add_argument("--force", action="store_true", help="execute unchanged ones too")
         if name in ("build", "test", "refresh"):
-            command.add_argument("--chapter", metavar="NAME", help="execute this chapter alone")
+            about = "execute this chapter alone; give it again for each further chapter"
+            command.add_argument("--chapter", metavar="NAME", action="append", help=about)
     summary = "fit the theory to filmed tracks"
     fit_command.add_arguments(commands.add_parser("fit", help=summary, description=summary))
     return parser

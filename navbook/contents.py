@@ -1,13 +1,14 @@
 """Find a book's source and its chapters."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from navbook import BookError
 
 CACHE = "_build/cache"
+_Choice = str | Sequence[str] | None
 _PARTS = ("_config.yml", "_toc.yml", "book")
 
 
@@ -76,14 +77,20 @@ def _has_code(file: Path) -> bool:
     return is_myst_markdown_notebook(text)
 
 
-def chapters(source: Path, only: str | None = None) -> list[str]:
-    """The pages that have code to execute, or `only` the one of that name."""
+def _chosen_names(only: _Choice) -> list[str]:
+    """The bare names, such as ``stationary``, of the pages that `only` asks for."""
+    return [Path(name).stem for name in ([only] if isinstance(only, str) else only or [])]
+
+
+def chapters(source: Path, only: _Choice = None) -> list[str]:
+    """The pages that have code to execute, or `only` those of one name or of several."""
     names = [name for name in pages(source) if _has_code(file_of(source, name))]
     if not names:
         raise BookError(f"{source / '_toc.yml'} lists no notebook")
     if only is None:
         return names
-    if chosen := [name for name in names if Path(name).name == Path(only).stem]:
-        return chosen
-    known = ", ".join(Path(name).name for name in names)
-    raise BookError(f"chapter must be one of {known}; got {only!r}")
+    known, wanted = [Path(name).name for name in names], _chosen_names(only)
+    for name in wanted:
+        if name not in known:
+            raise BookError(f"chapter must be one of {', '.join(known)}; got {name!r}")
+    return [name for name in names if Path(name).name in wanted]

@@ -43,6 +43,22 @@ def test_a_cell_with_no_stored_run_is_refused(book, capsys):
         assert "refresh" in error
 
 
+def test_each_chapter_that_is_named_is_run(book):
+    list_pages(book, "other", "last")
+    for name in ("other", "last"):
+        write_chapter(book, "print(111 * 111)", name)
+    assert main(["refresh", str(book), "--chapter", "other", "--chapter", "last"]) == 0
+    assert all("12321" in (book / f"book/{x}.ipynb").read_text() for x in ("other", "last"))
+    assert "12345" not in (book / "book/tiny.ipynb").read_text()
+
+
+def test_the_eval_role_points_to_what_works(book, capsys):
+    write_chapter(book, "x = 1", prose="# Tiny\n\nIt is {eval}`x`.")
+    assert main(["build", str(book)]) == 1
+    error = capsys.readouterr().err
+    assert "page.say" in error and "glue" in error and "kernel" not in error
+
+
 def test_read_executes_nothing_and_says_so(book):
     assert main(["refresh", str(book)]) == 0
     (book / "book/helper.py").write_text("1 / 0")

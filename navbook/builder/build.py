@@ -12,11 +12,12 @@ from typing import Any
 
 import nbformat
 
-from navbook import BookError, contents, ledger
-from navbook.builder import cache, environment, pdf, render
+from navbook import BookError, _files, contents, ledger
+from navbook.builder import cache, environment, paper, pdf, render
 from navbook.builder.environment import workers
 from navbook.builder.execute import Chapter, Script, execute, prepare_fonts, read_notebook, run
 from navbook.builder.publish import check_destination, publish, uninterrupted
+from navbook.contents import _Choice, _chosen_names
 
 PREPARED_VARIABLE, PDF_NAME = render.PREPARED_VARIABLE, pdf.PDF_NAME
 EXPLORER_PAGE, EXPLORER_DATA, STEER_PAGE = "book/explorer", "explorer-data.js", "book/steer"
@@ -60,16 +61,16 @@ def _ledger(source: Path, notebooks: dict[str, Any], unexecuted: list[str]) -> s
         raise
 
 
-def _scripts(source: Path, only: str | None = None) -> list[Script]:
-    """The scripts of the book's interactive pages, or `only` that of one."""
-    pages = [page for page in contents.pages(source) if only in (None, Path(page).name)]
-    return [Script(*GENERATED_SCRIPTS[page]) for page in pages if page in GENERATED_SCRIPTS]
+def _scripts(source: Path) -> dict[str, Script]:
+    """The script of each of the book's interactive pages, by the page's bare name."""
+    pages = [page for page in contents.pages(source) if page in GENERATED_SCRIPTS]
+    return {Path(page).name: Script(*GENERATED_SCRIPTS[page]) for page in pages}
 
 
 def prepare(
     source: Path,
     folder: Path,
-    chapter: str | None = None,
+    chapter: _Choice = None,
     explorer: bool = True,
     *,
     force: bool = False,
@@ -84,7 +85,8 @@ def prepare(
     ledger.read_claims(source)  # a slip in this file should not cost a whole build
     _require_outputs(source, others)
     chapters = [Chapter(source, name) for name in chosen]
-    scripts, results = _scripts(source), cache.Results(source, reuse=not force)
+    scripts = list(_scripts(source).values())
+    results = cache.Results(source, reuse=not force)
     results.keep_only([*chosen, *others, *(script.name for script in scripts)])
     kept = [x for x in scripts if (stored or chapter) and (source / _STORED / x.name).is_file()]
     run([*(x for x in scripts if explorer and x not in kept), *chapters], results)
@@ -100,6 +102,7 @@ def prepare(
         for name in contents.chapters(source)
     }
     (folder / "ledger.md").write_text(_ledger(source, notebooks, others), encoding="utf-8")
+    (folder / "witnesses.json").write_text(json.dumps(paper.witnesses(notebooks)), "utf-8")
     for name, notebook in notebooks.items():
         if name in others:
             note = _NO_OUTPUTS if _is_markdown(source, name) else _NOT_RUN
@@ -111,12 +114,12 @@ def prepare(
 def build_site(
     source: Path,
     out: Path,
-    chapter: str | None = None,
+    chapter: _Choice = None,
     *,
     force: bool = False,
     stored: bool = False,
 ) -> Path:
-    """Execute what has changed, or one `chapter`, and replace the site only if all went well.
+    """Execute what has changed, or the `chapter` named, and replace the site only if all went well.
 
     `force` executes everything. `stored` shows stored outputs and executes no chapter.
     """
@@ -142,16 +145,21 @@ def build_pdf(source: Path, out: Path, *, force: bool = False) -> Path:
     return out / PDF_NAME
 
 
-def _split(source: Path, chapter: str | None) -> tuple[list[str], list[Chapter], list[Script]]:
-    """The notebooks, the Markdown chapters and the scripts; or the one called `chapter`."""
-    scripts = _scripts(source, chapter)
-    names = [] if chapter and scripts else contents.chapters(source, chapter)
+def _split(source: Path, chapter: _Choice) -> tuple[list[str], list[Chapter], list[Script]]:
+    """The notebooks, the Markdown chapters and the scripts; or those that `chapter` names."""
+    by_page = _scripts(source)
+    if chapter is None:
+        names, scripts = contents.chapters(source), list(by_page.values())
+    else:
+        wanted = _chosen_names(chapter)
+        names = contents.chapters(source, [name for name in wanted if name not in by_page])
+        scripts = [script for name, script in by_page.items() if name in wanted]
     if markdown := [name for name in names if _is_markdown(source, name)]:
         print(f"Markdown stores no outputs, so these are only run: {', '.join(markdown)}")
     return [x for x in names if x not in markdown], [Chapter(source, x) for x in markdown], scripts
 
 
-def test(source: Path, chapter: str | None = None) -> int:
+def test(source: Path, chapter: _Choice = None) -> int:
     """Run notebooks under nbval, and return pytest's exit status. No cached result is used."""
     names, markdown, scripts = _split(source, chapter)
     strict = os.environ.get("NAVBOOK_SEED", "") in ("", "0")
@@ -179,7 +187,7 @@ def test(source: Path, chapter: str | None = None) -> int:
     return status
 
 
-def refresh(source: Path, chapter: str | None = None) -> list[Path]:
+def refresh(source: Path, chapter: _Choice = None) -> list[Path]:
     """Store fresh outputs in the notebooks, if all of them ran. Returns those that changed."""
     names, markdown, scripts = _split(source, chapter)
     before = {x: x.read_bytes() for x in (source / f"{name}.ipynb" for name in names)}
@@ -191,16 +199,8 @@ def refresh(source: Path, chapter: str | None = None) -> list[Path]:
     texts |= {source / _STORED / script.name: script.result for script in scripts}
     after = {file.resolve(): text.encode() for file, text in texts.items()}
     changed = [file for file in after if not file.exists() or file.read_bytes() != after[file]]
-    drafts = {file: file.with_name(f".{file.name}.{os.getpid()}") for file in changed}
+    for file in changed:
+        file.parent.mkdir(exist_ok=True)
     with uninterrupted():
-        try:
-            for file, draft in drafts.items():
-                file.parent.mkdir(exist_ok=True)
-                draft.write_bytes(after[file])
-                shutil.copymode(file if file.exists() else draft, draft)
-            for file, draft in drafts.items():
-                os.replace(draft, file)
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
+        _files.replace_all({file: after[file] for file in changed})
     return changed

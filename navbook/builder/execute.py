@@ -64,8 +64,7 @@ class Task:
         self.seconds, self.running, self.stopped = 0.0, False, threading.Event()
         self.result: Any = None
         self.inputs: list[Any] | None = None
-        # Ignore installed kernels: one named python3 may belong to another environment.
-        self._manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        self._manager: AsyncKernelManager | None = None
         self._cell, self._file = 0, Path()
 
     def position(self) -> str:
@@ -75,7 +74,7 @@ class Task:
         return len(str(self.code))
 
     def process(self) -> int | None:
-        return getattr(self._manager.provisioner, "pid", None)
+        return getattr(self._manager.provisioner, "pid", None) if self._manager else None
 
     def _enter(self, cell: Any, cell_index: int) -> None:
         if self.stopped.is_set():
@@ -84,6 +83,8 @@ class Task:
 
     def compute(self, variables: dict[str, str], scratch: Path) -> Any:
         cells = [new_code_cell(source, metadata={"tags": tags}) for source, tags in self.code]
+        # Ignore installed kernels: one named python3 may belong to another environment.
+        self._manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         client = NotebookClient(
             notebook := new_notebook(cells=cells),
             km=self._manager,
@@ -155,7 +156,9 @@ class Chapter(Task):
         self._file = file
 
     def position(self) -> str:
-        number, cell = [*self._cells.items(), (1, new_code_cell())][self._cell]
+        if not self._cells:
+            return f"{self.name}{self._file.suffix}"
+        number, cell = list(self._cells.items())[self._cell]
         first_line = cell.source.strip().partition("\n")[0][:60]
         return f"{self.name}{self._file.suffix}, cell {number} ({first_line})"
 

@@ -12,10 +12,12 @@ from myst_nb.core.read import create_nb_reader
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxRole
 from sphinx.util.texescape import escape
 
 from navbook import BookError
-from navbook.builder import build, environment, form, publish
+from navbook.builder import build, environment, finding, form, markdown, paper, publish
 
 _LEDGER_MARK = "% The ledger is inserted here."
 _PAGE_SCRIPTS = {
@@ -49,6 +51,9 @@ def _read_source(app: Sphinx, name: str, source: list[str]) -> None:
             if "text/latex" in output.get("data", {}):  # `init_printing` adds a picture of it
                 output["data"].pop("image/png", None)
         source[0] = json.dumps(form.dressed(name, notebook, app.builder.format == "latex"))
+    elif name == paper.PAGE:
+        links = json.loads((_prepared(app) / "witnesses.json").read_text(encoding="utf-8"))
+        source[0] = paper.with_witnesses(markdown.myst(source[0], name, False), links)
     elif _LEDGER_MARK in source[0]:
         text = (_prepared(app) / "ledger.md").read_text(encoding="utf-8")
         source[0] = source[0].replace(_LEDGER_MARK, text)
@@ -100,18 +105,35 @@ def _choose_scripts(app: Sphinx, name: str, _: str, context: dict[str, Any], *__
     # Jupyter Book always loads Thebe, which we do not use. It declares a constant twice.
     scripts = context["script_files"]
     scripts[:] = [x for x in scripts if "thebe" not in f"{x.filename}{x.attributes.get('body')}"]
+    if name == "search":
+        app.add_js_file("navbook-search.js", defer="defer")
     if name in _PAGE_SCRIPTS:
         for script in (build.GENERATED_SCRIPTS[name][0], *_PAGE_SCRIPTS[name]):
             app.add_js_file(script, defer="defer")
 
 
+class _EvalRole(SphinxRole):
+    """MyST-NB's ``{eval}`` needs a live kernel, and ours have ended before Sphinx starts."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        logging.getLogger(__name__).warning(
+            "{eval} cannot be used in this book. Compute the sentence in a code cell with "
+            "page.say, or keep the value with myst_nb.glue and show it with {glue}",
+            location=self.get_location(),
+        )
+        return [nodes.literal(self.rawtext, self.text)], []
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
-    for step in (_prepare, _add_static, _use_every_core):
+    for step in (_prepare, _add_static, _use_every_core, finding.index_only_what_is_shown):
         app.connect("builder-inited", step)
     app.connect("env-get-outdated", lambda app, env, *_: list(env.found_docs))
     myst_nb.sphinx_.create_nb_reader = _reader
+    app.add_role("eval", _EvalRole(), override=True)
     app.connect("source-read", _read_source)
     app.connect("doctree-read", _divide_into_parts)
+    app.connect("doctree-read", paper.index_rows)
+    app.connect("html-page-context", finding.add_previews)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.add_css_file("navbook.css", priority=900)
     app.add_js_file("navbook-page.js", defer="defer")

@@ -3,6 +3,7 @@
 (() => {
   const MOST_WORDS_IN_A_COLUMN = 7;
   const SMALLEST_FIT = 0.6; // an equation that is still too wide scrolls
+  const OPTIONAL_BREAK = String.raw`\\[2pt] &\quad {} `; // as form.py writes it
   const LONGEST_UNBROKEN_CODE = 24; // characters; a longer word may not fit on a phone's line
   const UNIT = String.raw`(?:[mµn]?s|min|[cm]?m|rad|radians|[kMG]i?B|checks?)(?![\w-])`;
   const AFTER_A_FORMULA = new RegExp(String.raw`^(?: = −?\d+(?:\.\d+)?[°%]?)?(?: ${UNIT}(?:²?/s)?)?[.,;:?)]*`);
@@ -18,16 +19,21 @@
     target.scrollIntoView({ behavior: "instant" });
   }
   addEventListener("hashchange", revealTarget);
-  // Typesetting moves everything below it, so wait for that.
-  addEventListener("load", () => Promise.resolve(window.MathJax?.startup?.promise).then(revealTarget));
+
+  // How much of the version of an equation that is now shown would fit the page.
+  function shareThatFits(equation) {
+    const shown = [...equation.querySelectorAll("mjx-container")].find((box) => box.clientWidth);
+    const mathematics = shown?.querySelector("mjx-math");
+    return mathematics ? (shown.clientWidth - 4) / mathematics.getBoundingClientRect().width : 1;
+  }
 
   function fit(equation) {
-    const room = equation.querySelector("mjx-container")?.clientWidth;
-    if (!room) return;
-    const mathematics = equation.querySelector("mjx-math");
-    if (!mathematics) return;
     equation.style.removeProperty("--fit");
-    const share = (room - 4) / mathematics.getBoundingClientRect().width;
+    if (equation.querySelector(".on-one-line")) {
+      equation.classList.add("joined");
+      if (shareThatFits(equation) < 1) equation.classList.remove("joined");
+    }
+    const share = shareThatFits(equation);
     if (share < 1) equation.style.setProperty("--fit", Math.max(share * 0.98, SMALLEST_FIT).toFixed(3));
   }
   // An equation changes size when it is typeset, when its fold opens, and with the window.
@@ -35,6 +41,25 @@
     requestAnimationFrame(() => changes.forEach((change) => fit(change.target))),
   );
   document.querySelectorAll(".bd-article div.math").forEach((equation) => watcher.observe(equation));
+
+  // A long sum is broken for a phone. Set it a second time without those breaks, for a page with room.
+  async function offerWholeLines() {
+    await window.MathJax?.startup?.promise;
+    for (const equation of document.querySelectorAll(".bd-article div.math")) {
+      const [item] = window.MathJax?.startup.document.getMathItemsWithin(equation) ?? [];
+      if (!item?.math.includes(OPTIONAL_BREAK)) continue;
+      const whole = document.createElement("div");
+      whole.textContent = `\\[${item.math.replaceAll(OPTIONAL_BREAK, " ")}\\]`;
+      equation.after(whole);
+      MathJax.typeset([whole]);
+      whole.firstElementChild.classList.add("on-one-line");
+      equation.append(whole.firstElementChild);
+      whole.remove();
+      fit(equation);
+    }
+  }
+  // Typesetting moves everything below it, so wait for that before going to a link's target.
+  addEventListener("load", () => offerWholeLines().then(revealTarget));
 
   // A browser would part a formula from its brackets, its value or unit, and the stop that follows it.
   const textOf = (node) => (node?.nodeType === Node.TEXT_NODE ? node.data : "");
