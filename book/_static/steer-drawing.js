@@ -78,9 +78,13 @@ window.NavbookSteer.drawing = (() => {
         for (let at = Math.ceil(this.start / mark) * mark; at < this.start + span; at += mark) {
           pen.fillRect(across(at), top, at === 0 ? 3 : 1, bottom - top);
         }
+        // A trail that would leave its lane is squeezed sideways until it fits.
+        const inView = this.trails[index].filter(([net]) => across(net) >= 0 && across(net) <= width);
+        const widest = Math.max(0, ...inView.map(([, y]) => Math.abs(y - walker.y)));
+        const sideways = Math.min(scale, (bottom - middle - 3) / widest);
         const [path, stops] = [new Path2D(), new Path2D()];
         this.trails[index].forEach(([net, y, resets], at, trail) => {
-          const point = [across(net), middle - (y - walker.y) * scale];
+          const point = [across(net), middle - (y - walker.y) * sideways];
           if (at && resets === trail[at - 1][2]) return path.lineTo(...point);
           path.moveTo(...point);
           if (at) stops.rect(point[0] - 2.5, point[1] - 2.5, 5, 5);
