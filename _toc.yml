@@ -3,10 +3,11 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
+      - file: book/paper
       - file: book/steer
       - file: book/notation
       - file: book/explorer
-  - caption: The ideal navigator
+  - caption: "The paper, I: the ideal navigator"
     numbered: true
     chapters:
       - file: book/model
@@ -16,7 +17,7 @@ parts:
       - file: book/asymptotics
       - file: book/statistics
       - file: book/simulation
-  - caption: Other navigators
+  - caption: "The paper, II: its other navigators"
     numbered: true
     chapters:
       - file: book/blind
@@ -24,7 +25,7 @@ parts:
       - file: book/partial
       - file: book/measurement
       - file: book/two-mode
-  - caption: Not in the paper
+  - caption: "Optional: beyond the paper"
     numbered: true
     chapters:
       - file: book/pause
@@ -35,7 +36,7 @@ parts:
       - file: book/imperfect
       - file: book/lateral
       - file: book/slow-speed
-  - caption: Your own model and data
+  - caption: "Optional: your own model and data"
     numbered: true
     chapters:
       - file: book/your-model
