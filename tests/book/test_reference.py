@@ -9,7 +9,7 @@ import mpmath as mp
 
 import derivations
 
-PAGE = (Path(__file__).parent.parent / "book/api.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "book/api.md").read_text(encoding="utf-8")
 
 
 def test_the_examples_print_what_the_page_shows():

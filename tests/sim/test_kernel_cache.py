@@ -23,7 +23,7 @@ from sim._functions import compiled_function
 from sim._snapshot import snapshot
 from sim.kernel import Rules
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PROBE = """
 import sim, sim.driver
 model = sim.Ideal(1, 2)

@@ -11,7 +11,7 @@ from tiny_book import edit_keeping_the_date, list_pages, write_chapter
 from navbook.builder import build, cache
 from navbook.builder.execute import Chapter, execute
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[3]
 NAME = "book/tiny"
 
 
