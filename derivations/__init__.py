@@ -23,6 +23,7 @@ __all__ = [
     "renewal",
     "series",
     "sphere",
+    "steering",
     "symbols",
     "two_mode",
 ]

@@ -21,6 +21,7 @@ from sim.models import (
     Periodic,
     Poisson,
     Sphere,
+    Steering,
     TwoMode,
 )
 from sim.paths import Ensemble, Trajectories, ensemble, trajectories
@@ -52,6 +53,7 @@ __all__ = [
     "Poisson",
     "Run",
     "Sphere",
+    "Steering",
     "Trajectories",
     "TwoMode",
     "bellman",

@@ -99,7 +99,7 @@ class Job:
             self.rules.side is _rolling,
         )
         self.staggered = model.keeps_phase
-        self.round_time = model.pause() + model.typical_interval() if model.pause() else 0.0
+        self.round_time = model.stagger()
         self.entry_point: Any = None
         self.stopped = threading.Event()
         self.is_abandoned: Callable[[], bool] = lambda: False

@@ -41,7 +41,7 @@ class Run:
     walkers: int
     seed: int
     stopped_fraction: Estimate | None = None
-    """The share of time spent standing still; only `Pause` and `Dance` have one."""
+    """The share of time spent standing still; only `Pause`, `Dance` and `Steering` have one."""
 
 
 class _Plan(NamedTuple):

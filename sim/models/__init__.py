@@ -21,6 +21,7 @@ from sim.models.pause import Pause
 from sim.models.scheduled import Clock, Deadline
 from sim.models.sensing import Measurement, Partial
 from sim.models.sphere import Sphere
+from sim.models.steering import Steering
 from sim.models.two_mode import TwoMode
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "Range",
     "Rules",
     "Sphere",
+    "Steering",
     "Threshold",
     "TwoMode",
     "both_angles",

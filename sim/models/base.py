@@ -86,6 +86,10 @@ class Model:
         """How long the walker stands still at each reset, if its rules say that it `pauses`."""
         return 0.0
 
+    def stagger(self) -> float:
+        """The time over which steady walkers start, so that pauses do not keep them in step."""
+        return self.pause() + self.typical_interval() if self.pause() else 0.0
+
     def unwrapped(self, heading: float) -> float:
         """The first angle of a walker that is placed along `heading`."""
         return heading
