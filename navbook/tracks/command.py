@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from navbook import BookError, tracks
 from navbook.tracks import _outputs
-from navbook.tracks.options import OF_ANALYSIS, TIME_UNITS, Options
+from navbook.tracks.options import OF_ANALYSIS, TIME_UNITS, USUAL_LIKELIHOOD, Options
 
 if TYPE_CHECKING:
     from navbook.tracks.records import Fit
@@ -57,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--likelihood",
         type=float,
-        help=f"DeepLabCut and SLEAP points below this are lost (default: {Options.likelihood})",
+        help=f"points with a lower score are lost (DeepLabCut, SLEAP: {USUAL_LIKELIHOOD})",
     )
     add(
         "--bearing",

@@ -9,6 +9,7 @@ from navbook import BookError
 
 SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
 TIME_UNITS = (*SECONDS, "frame")
+USUAL_LIKELIHOOD = 0.6  # DeepLabCut's own cut-off
 OF_ANALYSIS = ("min_pause", "chord")
 """The options that also apply to tracks that have been read."""
 
@@ -28,11 +29,13 @@ class Options:
     length_unit: str | None = None
     """The name of the unit of length, after scaling."""
     bodypart: str | None = None
-    likelihood: float = 0.6
-    """DeepLabCut and SLEAP points below it count as lost."""
+    """The point to follow. Several, with commas, are as many animals."""
+    likelihood: float | None = None
+    """Points with a lower score are lost. For DeepLabCut and SLEAP it is 0.6 unless given."""
     bearing: float | None = None
     """In degrees from the file's x axis towards its y axis, for every track."""
     decimal: str | None = None
+    """The decimal mark, where a file has only numbers like 1,250."""
     by: str | None = None
     """What tells conditions apart: a column, or "file", "prefix", "folder" or "sheet"."""
     min_pause: float | None = None
@@ -41,6 +44,7 @@ class Options:
     """The time over which a heading is measured, likewise."""
 
     def __post_init__(self) -> None:
+        # The wide ranges only keep products and squares from overflowing.
         self._number("fps", "a positive number", 1e-12, 1e12)
         self._number("scale", "a positive number", 1e-30, 1e30)
         self._number("likelihood", "a number in [0, 1]", 0, 1)
@@ -49,6 +53,10 @@ class Options:
             self._number(name, "a positive time", 1e-30, 1e30)
         if self.by is not None and not (isinstance(self.by, str) and self.by.strip()):
             raise self._refusal("by", "the name of a column, or file, prefix, folder or sheet")
+        for name in ("bodypart", "length_unit"):
+            given = getattr(self, name)
+            if given is not None and not (isinstance(given, str) and given.strip()):
+                raise self._refusal(name, "a name")
         for name, allowed in (("time_unit", TIME_UNITS), ("decimal", (".", ","))):
             if getattr(self, name) not in (None, *allowed):
                 raise self._refusal(name, f"one of {', '.join(map(repr, allowed))}")
@@ -72,7 +80,7 @@ class Options:
 
     def _number(self, name: str, allowed: str, low: float, high: float) -> None:
         given = getattr(self, name)
-        if given is None and name != "likelihood":
+        if given is None:
             return
         try:
             value = math.nan if isinstance(given, bool) else float(given)

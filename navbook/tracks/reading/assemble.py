@@ -1,66 +1,30 @@
-"""From one table to tracks: whose each row is, and in what condition."""
+"""From one table to its tracks: one for each tracked point in each walk."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from navbook import BookError
-from navbook.tracks.options import Options
-from navbook.tracks.reading import formats, times
-from navbook.tracks.reading.header import is_among, key, listed
+from navbook.tracks.options import USUAL_LIKELIHOOD, Options
+from navbook.tracks.reading import formats, times, unread, walks
+from navbook.tracks.reading.header import is_among, key, listed, natural
 from navbook.tracks.reading.layout import Layout
 from navbook.tracks.reading.points import Point
 from navbook.tracks.reading.table import Columns, Table, columns
 from navbook.tracks.records import Recording, Track
 
-_NOBODY = {"", "-", "none", "nan", "null", "<na>"}
-_MOST_CONDITIONS = 200
-_FEWEST_TO_COMPARE = 100  # frames, to tell that two points move as one
+__all__ = ["natural", "recording"]
 
-Member = tuple[dict[int, str], Any]
-"""The names in a track's columns of labels, and its rows."""
-
-
-def natural(name: str) -> tuple[list[tuple[int, str]], str]:
-    """A key that sorts "track 2" before "track 10"."""
-    parts = re.split(r"(\d+)", name.casefold())
-    return [(len(p.lstrip("0")), p.lstrip("0")) if p.isdecimal() else (0, p) for p in parts], name
-
-
-def _members(found: Columns, layout: Layout, tally: Counter[str]) -> list[Member]:
-    labels = {
-        column: names
-        for column, names in found.labels.items()
-        if column == layout.condition or {each.casefold() for each in names.categories} - _NOBODY
-    }
-    if not labels:
-        return [({}, slice(None))]
-    if layout.condition is not None:
-        count = len(labels[layout.condition].categories)
-        if count > _MOST_CONDITIONS:
-            raise BookError(
-                f"--by must name a column with at most {_MOST_CONDITIONS} values; "
-                f"{layout.names[layout.condition]!r} has {count:,}"
-            )
-    main, members = next((each for each in layout.ids if each in labels), None), []
-    codes = pd.DataFrame({column: names.codes for column, names in labels.items()})
-    for rows in codes.groupby(list(labels)).indices.values():
-        own = {column: str(names[rows[0]]) for column, names in labels.items()}
-        if main is not None and own[main].casefold() in _NOBODY:
-            tally["Rows left out for belonging to no track"] += len(rows)
-        elif layout.condition is not None and not own[layout.condition]:
-            tally["Rows left out for having no condition"] += len(rows)
-        else:
-            members.append((own, rows))
-    if not members:
-        raise BookError(f"no row has a value in each of {listed(layout.names[c] for c in labels)}")
-    return sorted(members, key=lambda member: [natural(name) for name in member[0].values()])
+# Two points are parts of one animal if the distance between them is short and steady, as shares
+# of the ground that they cover. A body is small beside a walk, and separate animals drift apart.
+_LONGEST_BODY = 0.25
+_LARGEST_STRETCH = 0.02
+_FEWEST_FRAMES_COMPARED = 100  # over fewer, two animals may well keep their distance
+_MOST_FRAMES_COMPARED = 2000  # with the next, this bounds the cost of comparing every pair
+_MOST_POINTS_COMPARED = 50
 
 
 def _common_condition(layout: Layout, by: str | None, origin: Mapping[str, str]) -> str | None:
@@ -76,72 +40,88 @@ def _common_condition(layout: Layout, by: str | None, origin: Mapping[str, str])
     )
 
 
-def _require_separate(paths: Mapping[Point, np.ndarray]) -> None:
+def _described_animal(layout: Layout) -> str | None:
+    for name, value in layout.description.items():
+        if is_among(name, formats.DESCRIBED_ANIMALS) and walks.is_name(value):
+            return value
+    return None
+
+
+def _move_as_one(first: np.ndarray, second: np.ndarray) -> bool:
+    every = 1 + len(first) // _MOST_FRAMES_COMPARED
+    first, second = first[::every], second[::every]
+    both = np.isfinite(first) & np.isfinite(second)
+    if both.sum() < _FEWEST_FRAMES_COMPARED:
+        return False
+    first, second = first[both], second[both]
+    # Quantiles, so that wild points have no say.
+    near, far = np.quantile(np.abs(first - second), [0.1, 0.9])
+    ground = math.dist(*np.quantile([first.real, first.imag], [0.05, 0.95], axis=1))
+    return bool(far < _LONGEST_BODY * ground and far - near < _LARGEST_STRETCH * ground)
+
+
+def _require_separate(paths: Mapping[Point, np.ndarray], notes: list[str]) -> None:
     """Refuse numbered points that turn out to be parts of one animal."""
-    doubtful = [(p, path[:: 1 + len(path) // 2000]) for p, path in paths.items() if p.guessed]
-    for (first, here), (second, there) in combinations(doubtful[:50], 2):
-        both = np.isfinite(here) & np.isfinite(there)
-        if both.sum() < _FEWEST_TO_COMPARE:
-            continue
-        near, far = np.quantile(np.abs(here[both] - there[both]), [0.1, 0.9])
-        corners = np.quantile([here[both].real, here[both].imag], [0.05, 0.95], axis=1)
-        extent = math.dist(*corners)
-        if far < 0.25 * extent and far - near < 0.02 * extent:
+    guessed = [point for point in paths if point.guessed]
+    for first, second in combinations(guessed[:_MOST_POINTS_COMPARED], 2):
+        if _move_as_one(paths[first], paths[second]):
             raise BookError(
                 f"{first.animal!r} and {second.animal!r} move together, like parts of one animal. "
                 "Choose one with --bodypart. If they are different animals, list them all, "
                 "with commas"
             )
+    if len(guessed) > 1:
+        notes.append(
+            f"The points {listed(p.animal for p in guessed)} were read as one animal each."
+        )
 
 
-def _paths(
-    found: Columns, layout: Layout, options: Options, notes: list[str]
-) -> dict[Point, np.ndarray]:
-    paths = {}
-    for point in layout.points:
-        with np.errstate(invalid="ignore", over="ignore"):  # an infinite cell is a lost point
-            path = (found.numbers[point.x] + 1j * found.numbers[point.y]) * (options.scale or 1)
-        if point.likelihood is not None:
-            unlikely = found.numbers[point.likelihood] < options.likelihood
-            path[unlikely] = np.nan
-            notes.append(f"Points with a likelihood under {options.likelihood:g} count as lost.")
-            if unlikely.mean() > 0.5:
-                notes.append("Warning: most points of some tracks are lost; see --likelihood.")
-        paths[point] = path
-    _require_separate(paths)
-    return paths
+def _path(found: Columns, point: Point, options: Options, tally: Counter[str]) -> np.ndarray:
+    """The position x + iy of `point` in each row, or NaN where it is lost."""
+    path = found.numbers[point.x].astype(complex)
+    path.imag = found.numbers[point.y]
+    path[~np.isfinite(path)] = np.nan  # TRex writes inf
+    if point.likelihood is not None:
+        least = USUAL_LIKELIHOOD if options.likelihood is None else options.likelihood
+        unlikely = (found.numbers[point.likelihood] < least) & ~np.isnan(path)
+        path[unlikely] = np.nan
+        tally[f"Points treated as lost for a likelihood under {least:g}"] += int(unlikely.sum())
+    return path
+
+
+def _mostly_lost(tracks: list[Track], layout: Layout) -> list[str]:
+    lost = [track.name or "the track" for track in tracks if np.isnan(track.positions).mean() > 0.5]
+    if not lost:
+        return []
+    scored = any(point.likelihood is not None for point in layout.points)
+    advice = " A lower --likelihood may keep more." if scored else ""
+    return [f"Warning: most or all of the points are lost in {listed(lost)}.{advice}"]
 
 
 def recording(
     table: Table, origin: Mapping[str, str], options: Options, tally: Counter[str]
 ) -> Recording:
-    """The tracks in `table`. `origin` says where it was found, for ``--by``."""
-    layout, notes = table.layout, list(table.layout.notes)
-    condition = _common_condition(layout, options.by, origin)
+    """The tracks in `table`, in its own unit of length. `origin` is what ``--by`` may also name."""
+    layout = table.layout
+    notes = list(layout.notes)
     found = columns(table, tally)
-    members = _members(found, layout, tally)
-    clock, unit, about_time = times.seconds(found, layout, [rows for _, rows in members], options)
-    ids = [column for column in layout.ids if column in members[0][0]]
-    if len(ids) > 1:
-        notes.append(f"Each combination of {listed(layout.names[c] for c in ids)} is one track.")
-        if layout.animal in ids:
-            notes.append(f"The column {layout.names[layout.animal]!r} names the animal.")
-    described = (v for k, v in layout.description.items() if is_among(k, formats.DESCRIBED_ANIMALS))
-    common_animal = next(described, "") if len(members) == len(layout.points) == 1 else ""
-    bearing = None if options.bearing is None else math.radians(options.bearing)
-    tracks = []
-    for point, path in _paths(found, layout, options, notes).items():
-        for own, rows in members:
-            animal = own.get(layout.animal, "") if layout.animal is not None else common_animal
-            tracks.append(
-                Track(
-                    ", ".join(filter(None, [point.animal, *(own[c] for c in ids)])),
-                    clock[rows],
-                    path[rows],
-                    bearing,
-                    None if animal.casefold() in _NOBODY else animal,
-                    condition if layout.condition is None else own[layout.condition],
-                )
-            )
-    length_unit = options.length_unit or ("" if options.scale else layout.length_unit)
-    return Recording(tracks, length_unit, unit, notes + about_time)
+    notes += unread.varying(layout.names, layout.heights, layout.part, found.varying)
+    condition = _common_condition(layout, options.by, origin)
+    members = walks.find(found, layout, notes, tally)
+    clock, unit = times.seconds(found, layout, [walk.rows for walk in members], options, notes)
+    paths = {point: _path(found, point, options, tally) for point in layout.points}
+    _require_separate(paths, notes)
+    animal = _described_animal(layout) if len(members) == len(paths) == 1 else None
+    tracks = [
+        Track(
+            name=", ".join(filter(None, [point.animal, walk.name])),
+            times=clock[walk.rows],
+            positions=path[walk.rows],
+            bearing=None if options.bearing is None else math.radians(options.bearing),
+            animal=walk.animal or animal,
+            condition=walk.condition or condition,
+        )
+        for point, path in paths.items()
+        for walk in members
+    ]
+    return Recording(tracks, layout.length_unit, unit, notes + _mostly_lost(tracks, layout))

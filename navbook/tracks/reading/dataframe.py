@@ -1,13 +1,11 @@
 """A DataFrame as a table."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from navbook.tracks.options import Options
 from navbook.tracks.reading.cells import as_text
-from navbook.tracks.reading.layout import HEAD_ROWS, recognise, unrecognised
-from navbook.tracks.reading.table import Table
+from navbook.tracks.reading.recognise import HEAD_ROWS, recognise, unrecognised
+from navbook.tracks.reading.table import Table, typed_table
 
 
 def table(frame: pd.DataFrame, options: Options) -> Table:
@@ -27,4 +25,4 @@ def table(frame: pd.DataFrame, options: Options) -> Table:
         raise unrecognised(rows[-1:], options)
     body = frame.set_axis(range(frame.shape[1]), axis=1).reset_index(drop=True)
     body = body[max(0, layout.first_row - len(rows)) :]  # less any rows of units
-    return Table(replace(layout, first_row=0), [body], options.decimal)
+    return typed_table(layout, [body], options, options.decimal)

@@ -19,6 +19,7 @@ class Format:
     the first column is the frame."""
     length_unit: str = ""
     parts: str = "body parts"
+    """What to call the values of the group `part` in a message."""
 
 
 _AXIS = "(?P<axis>[xy])"
@@ -32,10 +33,12 @@ FORMATS = (
         stack=("individuals", "bodyparts", "coords"),
         length_unit="px",
     ),
+    # TRex, whose bare X is the head: the centroid weighted by brightness, or else the plain one
+    Format(_AXIS + "#(?P<part>wcentroid)"),
+    Format(_AXIS + "#(?P<part>centroid)"),
     # Plain tables, TrackMate, EthoVision and ImageJ
     *(Format(name.replace("?", _AXIS)) for name in _PLAIN.split(",")),
-    # TRex: the centroid that it weights by brightness, or else any point
-    Format(_AXIS + "#(?P<part>wcentroid)"),
+    # TRex's other points
     Format(_AXIS + "#(?P<part>.+)"),
     # DLTdv
     Format(r"(?P<label>pt\d+) (?P<part>cam\d+) " + _AXIS, length_unit="px", parts="cameras"),
@@ -58,6 +61,12 @@ IDS = "id ind"  # of a track, of an animal, or only of a row
 ANIMALS = "animal animalid animalname individual individuals individualid beetle beetleid "
 ANIMALS += "subject subjectid"
 TRIALS = "trial trialid trialn.? trialnumber run runid runnumber session repeat replicate arena"
+
+# Columns that change what the positions mean.
+LIKELIHOODS = "likelihood score confidence conf"
+PARTS = "node nodename bodypart bodyparts keypoint keypoints"
+GEOGRAPHIC = "(location|gps|decimal|x|y)?(lon|long|lng|longitude|lat|latitude)(deg|degrees|dd)?"
+ANGLES = {"deg", "degree", "degrees", "°"}
 
 # In the lines above a table. EthoVision's "Subject" is only a place in the arena.
 DESCRIBED_ANIMALS = "animal animalid animalname beetle beetleid"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from navbook import BookError
 
+# A fit keeps every point in memory, and these are about what a laptop's memory will hold.
 MAX_ROWS = 20_000_000
 MAX_BYTES = 4 * 10**9
 
@@ -14,10 +15,6 @@ class Allowance:
 
     rows: int = 0
     size: int = 0
-
-    @property
-    def rows_left(self) -> int:
-        return MAX_ROWS - self.rows
 
     def take(self, rows: int = 0, size: int = 0) -> None:
         """Take on more, unless that is too much."""
