@@ -79,7 +79,7 @@ def _placed(
     numeric, start = layout.numeric, at + 1
     while start < len(rows) and not any(is_number(cell(rows[start], c)) for c in numeric):
         start += 1
-    labels = [i for i in range(at + 1, start) if is_label(cell(rows[i], layout.points[0].x))]
+    labels = [i for i in range(at + 1, start) if any(is_label(cell(rows[i], c)) for c in numeric)]
     if len(labels) > _MOST_ROWS_OF_LABELS and start < len(rows):
         return None
     # Where rows are frames, the empty ones at the start count too.

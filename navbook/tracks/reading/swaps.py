@@ -13,8 +13,17 @@ import numpy as np
 from navbook.tracks.clean import FEWEST_FRAMES, Gait, found_in_order, without_faults
 from navbook.tracks.records import Track
 
-_LONGEST_LOSS = 30  # frames for which the tracker may lose the animals before it swaps them
-_COURSE = 15  # frames over which the course into a meeting, and out of it, is taken
+# A swap is the tracker's fault, so its spans are counted in frames, and never in time.
+_LONGEST_LOSS = 30  # for which the tracker may lose the animals before it swaps them
+_COURSE = 15  # over which the course into a meeting, and out of it, is taken
+_MEETING = 4  # by which the two corners of one meeting may differ
+
+_LEAST_DISTINCT = 0.8  # of a track's times. With fewer it holds several animals
+# These only decide on a warning. They are strict, so that an animal's own turns seldom raise it.
+_SHARP_TURN = 0.8  # radians
+_UNUSUAL_TURN = 3  # times the upper quartile of the track's own turns
+_CLEAR_OF_NOISE = 10  # times the jitter, for a course to have a direction
+_BETTER_FIT = 0.4  # the change of course with the names swapped, as a share of that without
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ def _paths(tracks: list[Track]) -> Iterator[_Path]:
         times = track.times[order]
         single = np.diff(times, prepend=-np.inf) > 0
         times, positions = times[single], track.positions[order[single]]
-        if len(times) < max(FEWEST_FRAMES, 0.8 * len(order)):  # `clean` will object
+        if len(times) < max(FEWEST_FRAMES, _LEAST_DISTINCT * len(order)):
             continue
         gait = Gait.of(times, positions)
         if gait.jumps(times, positions).any():
@@ -53,10 +62,10 @@ def _jumps(path: _Path) -> np.ndarray:
     return np.flatnonzero(path.gait.jumps(path.times, path.positions) & brief)
 
 
-def _exchanges(paths: list[_Path]) -> Iterator[list[tuple[int, float]]]:
-    """Rings of tracks, each with the last time before its jump. Each continues as the next."""
-    events = _events(paths, [_jumps(path) for path in paths])
-    left, back = (np.array([path.times[row + k] for path, row in events]) for k in (0, 1))
+def _followers(events: list[tuple[_Path, int]]) -> dict[int, int]:
+    """For each jump, the jump at the same moment that lands where it took off, if one does."""
+    left = np.array([path.times[row] for path, row in events])
+    back = np.array([path.times[row + 1] for path, row in events])
     landing = np.array([path.positions[row + 1] for path, row in events])
     follower = {}
     for index, (path, row) in enumerate(events):
@@ -66,12 +75,21 @@ def _exchanges(paths: list[_Path]) -> Iterator[list[tuple[int, float]]]:
         miss = np.abs(landing[near] - path.positions[row])
         if (fits := miss < path.gait.reach(back[near] - left[index])).any():
             follower[index] = int(near[fits][miss[fits].argmin()])
-    for first in list(follower):
+    return follower
+
+
+def _exchanges(paths: list[_Path]) -> Iterator[list[tuple[int, float]]]:
+    """Rings of tracks, each with the last time before its jump. Each continues as the next."""
+    events = _events(paths, [_jumps(path) for path in paths])
+    follower = _followers(events)
+    for first in follower:
         ring = [first]
         while (following := follower.get(ring[-1])) is not None and following not in ring:
             ring.append(following)
-        if following == first == min(ring) and len(ring) > 1:
-            yield [(events[each][0].track, float(left[each])) for each in ring]
+        closed = following == first and len(ring) > 1
+        if closed and first == min(ring):  # each ring once, from its earliest jump
+            jumps = (events[each] for each in ring)
+            yield [(path.track, float(path.times[row])) for path, row in jumps]
 
 
 def _exchanged(tracks: list[Track], rings: list[list[tuple[int, float]]]) -> list[Track]:
@@ -90,6 +108,7 @@ def _exchanged(tracks: list[Track], rings: list[list[tuple[int, float]]]) -> lis
 
 
 def _courses(path: _Path, rows: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
+    """The displacements into `rows` and out of them."""
     here = path.positions[rows]
     return here - path.positions[rows - _COURSE], path.positions[rows + _COURSE] - here
 
@@ -98,13 +117,15 @@ def _corners(path: _Path) -> np.ndarray:
     """The rows at which a path turns far more sharply than usual, without slowing."""
     rows = np.arange(_COURSE, len(path.times) - _COURSE)
     into, out = _courses(path, rows)
-    full = _COURSE * path.gait.fast * path.gait.step
+    at_speed = _COURSE * path.gait.fast * path.gait.step
     slower, faster = np.sort(np.abs([into, out]), axis=0)
-    moving = (slower > max(0.5 * full, 10 * path.gait.noise)) & (faster < 2 * full)
+    # Under half its speed the animal may have stopped to turn; over twice, the track has jumped.
+    moving = (slower > at_speed / 2) & (faster < 2 * at_speed)
+    moving &= slower > _CLEAR_OF_NOISE * path.gait.noise
     turn = np.where(moving, np.abs(np.angle(out * into.conj())), 0)
     peaks = (turn > np.r_[0, turn][:-1]) & (turn >= np.r_[turn, 0][1:])
     usual = np.quantile(turn[moving], 0.75) if moving.any() else 0.0
-    return rows[peaks & (turn > max(0.8, 3 * usual))]
+    return rows[peaks & (turn > max(_SHARP_TURN, _UNUSUAL_TURN * usual))]
 
 
 def _rebounds(paths: list[_Path]) -> Iterator[tuple[int, int, float]]:
@@ -113,12 +134,14 @@ def _rebounds(paths: list[_Path]) -> Iterator[tuple[int, int, float]]:
     times = np.array([path.times[row] for path, row in events])
     places = np.array([path.positions[row] for path, row in events])
     for index, (path, row) in enumerate(events):
-        soon = np.arange(index + 1, np.searchsorted(times, times[index] + 4 * path.gait.step))
+        latest = times[index] + _MEETING * path.gait.step
+        soon = np.arange(index + 1, np.searchsorted(times, latest))
         for met in soon[np.abs(places[soon] - places[index]) < path.gait.reach(path.gait.step)]:
             other = events[met][0]
             (a_in, a_out), (b_in, b_out) = _courses(path, row), _courses(*events[met])
-            crossed = abs(a_in - b_out) + abs(b_in - a_out)
-            if other is not path and crossed < 0.4 * (abs(a_in - a_out) + abs(b_in - b_out)):
+            as_named = abs(a_in - a_out) + abs(b_in - b_out)
+            if_swapped = abs(a_in - b_out) + abs(b_in - a_out)
+            if other is not path and if_swapped < _BETTER_FIT * as_named:
                 yield path.track, other.track, float(times[index])
 
 

@@ -70,11 +70,15 @@ def _count(path: Path, character: bytes) -> int:
 
 
 def count_lines(path: Path) -> int:
-    """The lines in `path`, or a few more: in UTF-16, some letters hold the byte of a line end."""
-    ends = _count(path, b"\n") or _count(path, b"\r")
+    """The lines in `path`, up to the last that is not blank. In UTF-16 it may count a few more."""
     with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - 1))
-        return ends + (file.read() not in b"\n")
+        file.seek(max(0, path.stat().st_size - 4096))
+        tail = file.read()
+    blank = tail[len(tail.rstrip()) :]
+    for line_end in (b"\n", b"\r"):
+        if count := _count(path, line_end):
+            return count - blank.count(line_end) + 1
+    return 1
 
 
 def _split(line: str, separator: str) -> list[str]:

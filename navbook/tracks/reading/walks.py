@@ -55,7 +55,7 @@ def _numbers_detections(found: Columns, layout: Layout, column: int, others: lis
         times = found.numbers[layout.time][rows]
         ids = found.labels[column].codes[rows[np.argsort(times)]]
         repeated += len(times) - len(np.unique(times))
-        changes += np.count_nonzero(np.diff(ids))
+        changes += int(np.count_nonzero(np.diff(ids)))
         legs += len(np.unique(ids)) - 1
     if not changes or repeated > _MOST_REPEATED * found.length:
         return False
@@ -96,12 +96,17 @@ def _labelled(found: Columns, layout: Layout, ids: list[int], tally: Counter[str
             tally["Rows left out for belonging to no track"] += len(rows)
         elif own.get(layout.condition) == "":  # "none" is a condition like any other
             tally["Rows left out for having no condition"] += len(rows)
+        elif ids and len(rows) == 1:
+            tally["Rows left out for being alone with their id, as a total is"] += 1
         else:
             name = ", ".join(own[column] for column in ids if own[column])
             whose = own[animal] if is_name(own.get(animal, "")) else None
             walks.append(Walk(rows, name, whose, own.get(layout.condition)))
     if not walks:
-        raise BookError(f"no row has a value in each of {listed(layout.names[c] for c in labels)}")
+        raise BookError(
+            f"no two rows agree in {listed(layout.names[c] for c in labels)}. "
+            "Name the columns to use with --columns t,x,y[,id]"
+        )
     return sorted(walks, key=lambda walk: (natural(walk.name), natural(walk.condition or "")))
 
 
@@ -138,7 +143,7 @@ def find(found: Columns, layout: Layout, notes: list[str], tally: Counter[str]) 
     whole = _labelled(found, layout, _ids(found, layout, notes), tally)
     if sum(len(walk.rows) for walk in whole) < found.length / 2:
         notes.append(
-            "Warning: most rows were left out for a blank id or condition. If one cell stands for "
+            "Warning: most rows were left out for their id or condition. If one cell stands for "
             "the rows below it, as a merged cell does, fill it into each."
         )
     walks = [block for walk in whole for block in _in_blocks(walk, found.headers)]

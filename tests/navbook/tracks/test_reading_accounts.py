@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from track_tables import book, plain, read, timed, warnings, wide
+from track_tables import ROWS, book, plain, read, timed, warnings, wide
 
 from navbook import BookError, tracks
 from sim.films import Animal, film
@@ -135,7 +135,7 @@ def test_everything_is_used_or_named(case):
         (timed(lambda t: f"0:00:{t:05.2f}"), {"time_unit": "ms"}, "--time-unit was not used"),
         ("t,x,y\n23:59:58,1,1\n23:59:59,2,2\n00:00:00,3,3\n00:00:01,4,4\n", {}, "midnight"),
         ("0.0,5,5\nt,x,y\n1,2,3\n", {}, "numbers above the header"),
-        ("id,t,x,y\nann,0,1,1\n,1,2,2\n,2,3,3\n", {}, "merged cell"),
+        (plain(rows=[("" if row[1] > 1 else row[0], *row[1:]) for row in ROWS]), {}, "merged cell"),
         (wide("t,x1,y1,x2,why2"), {}, "'x2' was not read"),
         (plain(), {"columns": "t,x,y"}, "'id' was not used as an id"),
     ],

@@ -29,6 +29,7 @@ SPELLINGS = {
     "case and units": plain("TrackId,Frame, TIME [s] ,X (cm),Y_cm"),
     "title": 'Beetles, 3" ball, x and y\n\n' + plain(),
     "empty rows": plain().replace("\n", "\n\n,,,,\n"),
+    "total": plain() + "Total,210,8.4,452.7,21.3\n",
     "unsorted": plain(rows=ROWS[::-1]),
     "windows": plain().replace("\n", "\r\n"),
     "old mac": plain().replace("\n", "\r"),

@@ -35,6 +35,7 @@ def test_milliseconds_are_not_taken_for_frames(step):
         (plain() + plain("id,frame,t,y,x"), {}, "a second header"),
         (plain() + plain("id,frame,t,x (mm),y (mm)"), {}, "a second header"),
         (plain(), {"columns": "t,x,4"}, "names one column twice"),
+        ("id,t,x,y\n1,0,5,5\n2,1,6,6\n", {}, "no two rows.*'id'.*--columns"),
         (plain(), {"decimal": ","}, "Check --columns and --decimal"),
         (wide("t,x,y,head_x,head_y"), {"bodypart": "tail"}, "no body part 'tail'.*'head'"),
         (plain(), {"by": "ground"}, "--by ground is not among.*folder"),
