@@ -89,6 +89,7 @@ def _labelled(found: Columns, layout: Layout, ids: list[int], tally: Counter[str
     rejected = set(layout.ids) - set(ids)
     animal = None if layout.animal in rejected else layout.animal
     labels = present([*ids, animal, layout.condition])
+    uses = Counter(found.labels[ids[0]].value_counts().to_dict() if ids else {})
     walks = []
     for rows in _groups(found, labels):
         own: dict[int | None, str] = {c: str(found.labels[c][rows[0]]) for c in labels}
@@ -96,7 +97,7 @@ def _labelled(found: Columns, layout: Layout, ids: list[int], tally: Counter[str
             tally["Rows left out for belonging to no track"] += len(rows)
         elif own.get(layout.condition) == "":  # "none" is a condition like any other
             tally["Rows left out for having no condition"] += len(rows)
-        elif ids and len(rows) == 1:
+        elif ids and uses[own[ids[0]]] == 1:
             tally["Rows left out for being alone with their id, as a total is"] += 1
         else:
             name = ", ".join(own[column] for column in ids if own[column])
@@ -105,7 +106,8 @@ def _labelled(found: Columns, layout: Layout, ids: list[int], tally: Counter[str
     if not walks:
         raise BookError(
             f"no two rows agree in {listed(layout.names[c] for c in labels)}. "
-            "Name the columns to use with --columns t,x,y[,id]"
+            "If a cell stands for the rows below it, as a merged cell does, fill it into each. "
+            "Otherwise name the columns to use with --columns t,x,y[,id]"
         )
     return sorted(walks, key=lambda walk: (natural(walk.name), natural(walk.condition or "")))
 

@@ -137,6 +137,11 @@ def test_everything_is_used_or_named(case):
         ("0.0,5,5\nt,x,y\n1,2,3\n", {}, "numbers above the header"),
         (plain(rows=[("" if row[1] > 1 else row[0], *row[1:]) for row in ROWS]), {}, "merged cell"),
         (wide("t,x1,y1,x2,why2"), {}, "'x2' was not read"),
+        (
+            plain("id,frame,t,x,y,sky", rows=[(*r, "moon" if r[1] else "Moon") for r in ROWS]),
+            {"by": "sky"},
+            "spell them alike",
+        ),
         (plain(), {"columns": "t,x,y"}, "'id' was not used as an id"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
