@@ -6,6 +6,7 @@ AFRESH := $(if $(FORCE),--force)
 # Most modules are never imported, and Python compiles the rest when they first are.
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 LOCK := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
+PYODIDE := 314.0.8
 
 .PHONY: book read test refresh lab pdf bench lint test-site test-wheel test-extras vary mutate requirements
 
@@ -36,7 +37,7 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m mypy
 
-test-site: .venv/.browser book
+test-site: .venv/.browser _build/pyodide-$(PYODIDE) book
 	$(BIN)/python -m pytest tests/site
 
 test-wheel: .venv/.extras
@@ -61,6 +62,13 @@ $(READY): requirements.txt pyproject.toml
 	$(INSTALL) -r requirements.txt
 	$(INSTALL) --no-deps -e .
 	touch $@
+
+# The site's tests answer a page's requests for Pyodide from its npm package.
+_build/pyodide-%:
+	mkdir -p $@.part
+	cd $@.part && npm pack --silent pyodide@$* && tar -xzf pyodide-$*.tgz
+	mv $@.part/package $@
+	rm -r $@.part
 
 # A group of tools is installed when a target first needs it.
 .venv/.lab .venv/.lint .venv/.browser .venv/.extras: .venv/.%: $(READY) constraints.txt

@@ -29,6 +29,7 @@ sphinx:
     - sphinx-mathjax-offline
     - navbook.sphinxext
   config:
+    navbook_colab_branch: colab # the workflow publishes the downloads there; see running.md
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]

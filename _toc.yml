@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
+      - file: book/brief
       - file: book/paper
       - file: book/steer
       - file: book/notation

@@ -126,7 +126,7 @@ def test_parameters_are_checked_in_the_next_cell(notebooks):
     for name, notebook in notebooks.items():
         cells = notebook.cells
         places = [i for i, x in enumerate(cells) if "parameters" in x.metadata.get("tags", [])]
-        assert len(places) == (name not in ("book/index", "book/summary")), name
+        assert len(places) == (name not in ("book/index", "book/brief", "book/summary")), name
         assert all("parameters.accept(" in cells[i + 1].source for i in places), name
 
 

@@ -25,6 +25,30 @@ jobs:
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+      - uses: actions/upload-artifact@v4
+        with:
+          name: notebooks
+          path: _build/html/_sources
+
+  # The Colab buttons open the site's downloads, which install the book, from this branch.
+  colab:
+    if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
+    needs: test
+    runs-on: ubuntu-latest
+    concurrency: colab
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v7
+      - run: git switch --orphan colab
+      - uses: actions/download-artifact@v4
+        with:
+          name: notebooks
+      - run: |
+          git add book/*.ipynb
+          git -c user.name=github-actions -c user.email=github-actions@users.noreply.github.com \
+            commit --message "Publish the notebooks of $GITHUB_SHA"
+          git push --force origin colab
 
   # Needs Settings > Pages > Source set to "GitHub Actions".
   publish:

@@ -138,4 +138,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("navbook.css", priority=900)
     app.add_js_file("navbook-page.js", defer="defer")
     app.add_js_file("navbook-slider.js", defer="defer")
+    app.setup_extension("navbook.builder.browser")
+    app.setup_extension("navbook.builder.repository")
     return {"parallel_read_safe": True}

@@ -79,7 +79,8 @@ def test_page(tab, address, name):
 def test_each_chapter_downloads_as_a_notebook(name):
     link = f"_sources/{name}.ipynb"
     assert link in (SITE / f"{name}.html").read_text(encoding="utf-8")
-    assert nbformat.read(SITE / link, 4).cells == nbformat.read(ROOT / f"{name}.ipynb", 4).cells
+    cells = [x for x in nbformat.read(SITE / link, 4).cells if x.get("id") != "install"]
+    assert cells == nbformat.read(ROOT / f"{name}.ipynb", 4).cells
 
 
 def test_the_front_page(tab, address):
