@@ -3,7 +3,9 @@ BIN := .venv/bin
 READY := .venv/.ready
 ONLY := $(foreach name,$(CHAPTER),--chapter "$(name)")
 AFRESH := $(if $(FORCE),--force)
-# Most modules are never imported, and Python compiles the rest when they first are.
+# Most modules are never imported, and Python compiles the rest when they first are. It must be
+# free to keep the result, or every process would spend seconds on that again.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 LOCK := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 PYODIDE := 314.0.8
