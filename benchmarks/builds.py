@@ -1,12 +1,14 @@
-"""Time builds beside those of the last release, in one run.
+"""Time setting up, building and testing beside the last release, and time the builds after edits.
 
-It needs a git clone with its history. The whole takes about twenty minutes on two cores.
+It needs a git clone with its history, Linux and two cores. The two versions run at the same time,
+on a core each, so that a busy host slows both alike. The whole takes about forty minutes.
 """
 
 import argparse
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,10 +16,20 @@ import tarfile
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-RELEASE = "1170668"
+RELEASE = "45cf3e4"
 ROOT = Path(__file__).parent.parent
+CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    processor_seconds: float
+    chapters: int  # how many were executed
 
 
 def released_clone(folder: Path) -> Path:
@@ -36,29 +48,36 @@ def current_clone(folder: Path) -> Path:
     return folder
 
 
-def start(clone: Path, command: str, book: Path) -> "subprocess.Popen[str]":
-    """Run `navbook` from `clone`. Its kernels are kept with the book's other caches."""
-    settings = {"PYTHONPATH": str(clone), "NAVBOOK_CACHE": str(book / "_build/cache")}
-    arguments = [sys.executable, "-P", "-m", "navbook", command, str(book)]
-    return subprocess.Popen(arguments, env=os.environ | settings, stdout=subprocess.PIPE, text=True)
+def make(target: str, clone: Path, cores: set[int]) -> Timing:
+    """Run a target of the clone's own Makefile, which keeps its compiled kernels in the clone."""
+    os.sched_setaffinity(0, cores)  # of this thread, and of the processes that it starts
+    variables = os.environ | {"NAVBOOK_CACHE": str(clone / "_build/cache")}
+    variables.pop("PYTHONPATH", None)
+    log = clone.with_suffix(".log")
+    with log.open("w") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            ["make", target], cwd=clone, env=variables, stdout=output, stderr=output
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+    text = log.read_text()
+    if status:
+        sys.exit(f"{text[-2000:]}\n`make {target}` failed in the {clone.name} clone")
+    chapters = re.search(r"Executing (\d+)", text)
+    return Timing(
+        seconds=time.perf_counter() - started,
+        processor_seconds=usage.ru_utime + usage.ru_stime,
+        chapters=int(chapters[1]) if chapters else 0,
+    )
 
 
-def timed(label: str, clone: Path, command: str = "build", book: Path | None = None) -> float:
-    started, used = time.perf_counter(), sum(os.times()[2:4])
-    process = start(clone, command, book or clone)
-    lines = process.communicate()[0].splitlines()
-    if process.returncode:
-        sys.exit(f"{label}: the build failed")
-    seconds, used = time.perf_counter() - started, sum(os.times()[2:4]) - used
-    print(f"  {label:44}{seconds:6.1f} s ({used:3.0f} CPU s)  {lines[0]}", flush=True)
-    return seconds
-
-
-def counted(label: str, clone: Path) -> None:
-    """Ask a build how many chapters it would run, and stop it: all would be a second cold build."""
-    with start(clone, "build", clone) as process:
-        print(f"  {label:44}{'not timed':20}  {next(iter(process.stdout or ''))}", end="")
-        process.terminate()
+def side_by_side(target: str, released: Path, current: Path) -> None:
+    one_each = [{core} for core in sorted(CORES)[:2]]
+    with ThreadPoolExecutor(2) as pool:
+        old, new = pool.map(partial(make, target), (released, current), one_each)
+    print(f"make {target}: {old.seconds / new.seconds:.2f}x faster")
+    for name, each in ((RELEASE, old), ("now", new)):
+        print(f"  {name:8}{each.seconds:6.0f} s ({each.processor_seconds:.0f} CPU s)", flush=True)
 
 
 def add_to_cell(clone: Path, kind: str, addition: str) -> None:
@@ -73,65 +92,45 @@ def add_comment(module: Path) -> None:
         file.write("# One more line.\n")
 
 
-def first_read(work: Path) -> None:
-    old = timed(f"first read, {RELEASE}", released_clone(work / "old reader"), "read")
-    new = timed("first read", current_clone(work / "new reader"), "read")
-    print(f"A first read is {old / new:.2f}x faster.")
-
-
-def builds(work: Path, same_book: bool) -> None:
-    released, current = released_clone(work / "old"), current_clone(work / "new")
-    old, cold = timed(f"cold, {RELEASE}", released), timed("cold", current)
-    add_to_cell(current, "markdown", " One more sentence.")
-    prose = timed("after an edit to prose", current)
-    add_to_cell(current, "code", "\n# One more line.")
-    timed("after an edit to one chapter's code", current)
-    add_comment(current / "navbook/builder/sphinxext.py")
-    timed("after an edit to rendering", current)
-    for clone in (current, released):
-        add_comment(clone / "navbook/tracks/report.py")
-    timed("after an edit to tracks", current)
-    counted(f"after an edit to tracks, {RELEASE}", released)
-    print(f"A cold build is {old / cold:.2f}x faster; a prose edit costs {prose / cold:.1%} of it.")
-    if same_book:
-        shutil.rmtree(released / "_build/cache")
-        same = timed(f"cold, the book of {RELEASE}, over its site", current, book=released)
-        print(f"The same book builds {old / same:.2f}x faster.")
-
-
-def side_by_side(work: Path) -> None:
-    """Cold builds at the same time, on a core each, so that a busy host slows both alike."""
-    if not hasattr(os, "sched_getaffinity") or len(cores := sorted(os.sched_getaffinity(0))) < 2:
-        print("Building side by side needs Linux and two cores.")
-        return
-
-    def on_core(core: int, clone: Path) -> float:
-        os.sched_setaffinity(0, {core})  # of this thread, and of the processes that it starts
-        started, process = time.perf_counter(), start(clone, "build", clone)
-        process.communicate()
-        if process.returncode:
-            sys.exit(f"the build of {clone.name} failed")
-        return time.perf_counter() - started
-
-    with ThreadPoolExecutor(2) as pool:
-        clones = released_clone(work / "left"), current_clone(work / "right")
-        old, new = pool.map(on_core, cores, clones)
-    print(f"Side by side, a cold build is {old / new:.2f}x faster: {new:.0f} s for {old:.0f} s.")
+def after_edits(clone: Path) -> None:
+    """Time the build that follows each kind of edit. The clone has been built once."""
+    edits = {
+        "prose": lambda: add_to_cell(clone, "markdown", " One more sentence."),
+        "one chapter's code": lambda: add_to_cell(clone, "code", "\n# One more line."),
+        "the rendering": lambda: add_comment(clone / "navbook/builder/sphinxext.py"),
+    }
+    for name, edit in edits.items():
+        edit()
+        build = make("book", clone, CORES)
+        print(f"after an edit to {name}: {build.seconds:.0f} s; chapters run: {build.chapters}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["read", "build", "side-by-side"])
+    parser.add_argument(
+        "--only",
+        choices=["read", "build", "side-by-side", "test"],
+        help="after set-up, only: nothing; the builds; the cold build; the tests",
+    )
     parser.add_argument("--same-book", action="store_true", help="build the released book again")
     options = parser.parse_args()
-    print("A first read and a cold build start with no results and no compiled kernels")
+    if len(CORES) < 2:
+        sys.exit("this benchmark needs Linux and two cores")
     with tempfile.TemporaryDirectory() as folder:
-        if options.only in (None, "read"):
-            first_read(Path(folder))
+        released = released_clone(Path(folder, "released"))
+        current = current_clone(Path(folder, "current"))
+        side_by_side("read", released, current)  # which first sets up each clone's environment
+        if options.only in (None, "build", "side-by-side"):
+            side_by_side("book", released, current)
+        if options.only in (None, "test"):
+            side_by_side("test", released, current)
         if options.only in (None, "build"):
-            builds(Path(folder), options.same_book)
-        if options.only in (None, "side-by-side"):
-            side_by_side(Path(folder))
+            after_edits(current)
+        if options.same_book:
+            shutil.rmtree(released / "_build/cache", ignore_errors=True)
+            started = time.perf_counter()
+            subprocess.run([current / ".venv/bin/navbook", "build", released], check=True)
+            print(f"the released book, with today's code: {time.perf_counter() - started:.0f} s")
 
 
 if __name__ == "__main__":
