@@ -82,6 +82,7 @@ def test_from_the_critical_noise_on_no_stop_pays(z, capsys):
         ("sp.sin(theta)", "not even"),
         ("1", "does not fall"),
         ("sp.cos(2 * theta)", "does not fall"),
+        ("-sp.exp(-1 / theta**2)", "level round its peak"),
         ("1 / theta**2", "not real and finite"),
         ("sp.sqrt(sp.cos(theta))", "not real and finite"),
         ("v * sp.cos(theta)", "unknown symbol"),
@@ -98,6 +99,11 @@ def test_an_unfit_reward_gets_a_sentence(reward, reason):
 def test_an_unfit_noise_gets_a_sentence(z):
     with pytest.raises(ValueError, match="Z is a price"):
         run(z=z)
+
+
+def test_a_sinc_is_taken_for_what_it_stands_for():
+    page = run("sp.sinc(theta)", until="noise_at")
+    assert page["speed"] == sp.Si(page["theta_a"]) / page["theta_a"]
 
 
 def test_a_slip_in_the_derivation_fails_the_check():
