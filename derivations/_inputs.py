@@ -113,13 +113,16 @@ def decades(number: sp.Expr) -> int:
 
 def floats(name: str, values: Any, low: float = 0, ends: str = "[]") -> np.ndarray:
     """`values` as a float array, none of them NaN or below `low`."""
-    message = f"{name} must hold real numbers in {ends[0]}{low:g}, inf]; got {values!r}"
+
+    def complaint() -> str:  # only on failure: an array is slow to print
+        return f"{name} must hold real numbers in {ends[0]}{low:g}, inf]; got {values!r}"
+
     try:
         if np.iscomplexobj(values):
             raise TypeError
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        raise TypeError(message) from None
+        raise TypeError(complaint()) from None
     if not np.all(array >= low if ends[0] == "[" else array > low):
-        raise ValueError(message)
+        raise ValueError(complaint())
     return array

@@ -75,12 +75,21 @@ def _walk(
         if start is not None:
             block._place(start)
         block.advance(0)
-        initial, kept = state["current"].copy(), rows.shape[1]
+        kept = rows.shape[1]
+        # Views of the walkers' state, made once: a short frame costs less than finding them.
+        total, current, heading, resets = (
+            state[name][..., :kept] for name in ("total", "current", "heading", "resets")
+        )
+        initial, latest = current.copy(), np.empty((frames, 2, kept))
         for frame in range(frames):
             block.advance(0 if keep_every and frame == 0 else stride)
-            trapezoid = dt * (state["total"] + (initial - state["current"]) / 2)
-            rows[:2, :, frame] = trapezoid[:, :kept]
-            rows[2, :, frame], rows[3, :, frame] = state["heading"][:kept], state["resets"][:kept]
+            rows[:2, :, frame], latest[frame] = total, current
+            rows[2, :, frame], rows[3, :, frame] = heading, resets
+        # The trapezoid rule counts each end by half. In place, as the record may be large.
+        latest -= initial
+        latest /= 2
+        rows[:2] -= np.moveaxis(latest, 0, -1)
+        rows[:2] *= dt
 
     side = _sideways_at_two_speeds if isinstance(model, TwoMode) else sideways
     Job(model, dt, seed, rules=model.kernel_rules()._replace(side=side)).run(follow, blocks, steps)
