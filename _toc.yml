@@ -31,6 +31,7 @@ parts:
     chapters:
       - file: book/pause
       - file: book/dance
+      - file: book/steering
       - file: book/sphere
       - file: book/equivalence
       - file: book/clock

@@ -41,6 +41,14 @@ def test_right_to_dps_against_the_general_solver(strength, z, tau, dps):
     assert agree(fields(best), [other.upper, other.speed, other.mean_time, share], dps)
 
 
+def test_the_critical_values_are_right_to_dps():
+    price = general.critical_noise(turning=-sp.sin(theta), dps=52)
+    with mp.workdps(70):
+        longest_pause = price * mp.besseli(0, 1) / mp.besseli(1, 1)
+    found = [steering.critical_noise(1, dps=50), steering.critical_pause(1, dps=50)]
+    assert agree(found, [price, longest_pause], 50)
+
+
 @pytest.mark.parametrize("cost", ["1e-60", "0.5", "1." + "9" * 70, 2, "1e40", np.inf, 0])
 def test_with_no_steering_it_is_the_earlier_walkers(cost):
     assert agree(fields(steering.optimum(0, cost))[:3], fields(ideal.optimum(cost)), 30)
