@@ -71,7 +71,7 @@
   }
 
   function showReadout(setting) {
-    const idle = setting.speed === 0;
+    const idle = setting.theta_a === null && setting.mean_time === null;
     const labels = {
       theta_a: "threshold θₐ (rad)",
       theta_b: "rolls again at (rad)",
@@ -87,7 +87,7 @@
       add(item, "dt", {}, label);
       add(item, "dd", { id: `explorer-${key}-value` }, setting[key]?.toFixed(4) ?? "∞");
     }
-    part("remark").textContent = idle ? "At this noise no reset pays: the walker just diffuses." : "";
+    part("remark").textContent = idle ? "Here no reset pays, so the walker never stops." : "";
   }
 
   function update() {

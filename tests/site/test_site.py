@@ -106,6 +106,7 @@ def test_search_finds_bellman(tab, address):
         "two_mode",
         "pause",
         "dance",
+        "steering",
         "sphere",
     ],
 )
