@@ -6,10 +6,14 @@ from importlib.machinery import ModuleSpec
 from typing import Any
 
 __version__ = "0.1.0"
-# Released import paths. Readers' `_config.yml` files name the last.
+# Released import paths. Readers' `_config.yml` files name `navbook.sphinxext`.
 _MOVED = {
     f"navbook.{name}": f"navbook.builder.{name}"
     for name in ("build", "execute", "pdf", "publish", "sphinxext")
+} | {
+    "navbook.tracks.figures": "navbook.tracks.reporting.figures",
+    "navbook.tracks.policy": "navbook.tracks.judging.policy",
+    "navbook.tracks.wording": "navbook.tracks.reporting.wording",
 }
 
 

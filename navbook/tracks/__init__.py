@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from navbook import BookError
-from navbook.tracks import _outputs
 from navbook.tracks.options import OF_ANALYSIS, Options
+from navbook.tracks.reporting import outputs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +54,7 @@ def fit(source: Any, *, progress: bool = False, **options: Any) -> "Fit":
     result = replace(estimate(source, progress), origin=source.origin)
     if all(track.condition is None for track in source.tracks):
         return result
-    from navbook.tracks._conditions import compared
+    from navbook.tracks.judging.conditions import compared
 
     return compared(result, source, progress)
 
@@ -68,10 +68,10 @@ def example(name: str = "simulated") -> "Recording":
 
 def write_report(result: "Fit", path: str | os.PathLike[str]) -> None:
     """Write one offline HTML file. An earlier one is replaced only when the new one is whole."""
-    from navbook.tracks import report
+    from navbook.tracks.reporting import page
 
-    _outputs.spare_others(Path(path), str(path))
-    _outputs.write({Path(path): report.html(result)})
+    outputs.spare_others(Path(path), str(path))
+    outputs.write({Path(path): page.html(result)})
 
 
 def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
@@ -79,5 +79,5 @@ def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
 
     A name that a spreadsheet would take for a formula gets an apostrophe before it.
     """
-    _outputs.spare_others(Path(path), str(path))
-    _outputs.write({Path(path): _outputs.csv(table)})
+    outputs.spare_others(Path(path), str(path))
+    outputs.write({Path(path): outputs.csv(table)})

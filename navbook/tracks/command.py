@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from navbook import BookError, tracks
-from navbook.tracks import _outputs
 from navbook.tracks.options import OF_ANALYSIS, TIME_UNITS, USUAL_LIKELIHOOD, Options
+from navbook.tracks.reporting import outputs
 
 if TYPE_CHECKING:
     from navbook.tracks.records import Fit
@@ -89,18 +89,18 @@ def _as_typed(arguments: argparse.Namespace) -> str:
 
 def _contents(name: str, result: "Fit", arguments: argparse.Namespace) -> str:
     if name == "out":
-        from navbook.tracks import report
+        from navbook.tracks.reporting import page
 
-        return report.html(result, _as_typed(arguments))
-    return _outputs.csv(result.stop_table() if name == "stops" else result.track_table())
+        return page.html(result, _as_typed(arguments))
+    return outputs.csv(result.stop_table() if name == "stops" else result.track_table())
 
 
 def _for_terminal(result: "Fit") -> str:
-    from navbook.tracks import _side_by_side, wording
+    from navbook.tracks.reporting import side_by_side, wording
 
     text = wording.table(result)
     if result.groups:
-        text = f"All conditions together\n{text}\n\n{_side_by_side.text(result)}"
+        text = f"All conditions together\n{text}\n\n{side_by_side.text(result)}"
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "replace").decode(encoding)
 
@@ -116,14 +116,14 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.example and not files:
         raise BookError("name the files of tracks to fit, or try: navbook fit --example")
     paths = {name: path for name in _OUTPUTS if (path := getattr(arguments, name))}
-    _outputs.check({_flag(name): path for name, path in paths.items()}, files)
+    outputs.check({_flag(name): path for name, path in paths.items()}, files)
     source = tracks.example(arguments.example) if arguments.example else files
     result = tracks.fit(source, progress=True, **options)
     if arguments.json:
         shown = json.dumps(result.as_dict(), indent=2, allow_nan=False)
     else:
         shown = _for_terminal(result)
-    _outputs.write({path: _contents(name, result, arguments) for name, path in paths.items()})
+    outputs.write({path: _contents(name, result, arguments) for name, path in paths.items()})
     print(shown)
     for path in paths.values():
         print(f"Wrote {path}", file=sys.stderr if arguments.json else sys.stdout)

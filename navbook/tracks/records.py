@@ -103,7 +103,7 @@ class Walk:
     speed: float
     jitter: float
     resolution: float
-    """Rolls and pauses shorter than about this time go unnoticed."""
+    """A halt that is shorter than this time counts as rolling."""
     bearing: float | None
     animal: str | None = None
     condition: str | None = None
@@ -129,14 +129,24 @@ class Curve:
     """The D that is read from chords of each duration, and what the fitted model gives."""
 
     chords: np.ndarray
-    turning: np.ndarray
-    """The mean square of a turn."""
     reading: np.ndarray
-    """For a typical stretch of track, and with what a threshold hides put back."""
+    """With what a threshold hides put back."""
     error: np.ndarray
     fitted: np.ndarray
-    """NaN within the gait, and wherever no model fits."""
-    fitted_turning: np.ndarray
+    """NaN below the chord that gave D, and throughout if D is withheld."""
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The mean square change of heading within a roll, in rad², after each of the `lags`."""
+
+    lags: np.ndarray
+    mean_square: np.ndarray
+    error: np.ndarray
+    free: np.ndarray
+    """What the fitted D gives, with no steering and no threshold. NaN if D is withheld."""
+    steered: np.ndarray
+    """The same with the fitted steering. NaN unless that is shown."""
 
 
 @dataclass(frozen=True)
@@ -155,8 +165,9 @@ class Detail:
     uncorrected_diffusivity: float | None
     """Before allowing for the ends of rolls."""
     curve: Curve
-    gains: tuple[float, float]
-    """How well the heading error, and the age of the roll, predict a stop."""
+    changes: Changes
+    ranks: tuple[float, float]
+    """The mean rank of the stops by heading error, and by the age of the roll. Chance gives 0.5."""
     stop_columns: dict[str, Any]
     track_columns: dict[str, Any]
 

@@ -10,13 +10,11 @@ import numpy as np
 from navbook import BookError
 from navbook.tracks.options import USUAL_LIKELIHOOD, Options
 from navbook.tracks.reading import formats, times, unread, walks
-from navbook.tracks.reading.header import is_among, key, listed, natural
+from navbook.tracks.reading.header import is_among, key, listed
 from navbook.tracks.reading.layout import Layout
 from navbook.tracks.reading.points import Point
 from navbook.tracks.reading.table import Columns, Table, columns
 from navbook.tracks.records import Recording, Track
-
-__all__ = ["natural", "recording"]
 
 # Two points are parts of one animal if the distance between them is short and steady, as shares
 # of the ground that they cover. A body is small beside a walk, and separate animals drift apart.

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from navbook import BookError
-from navbook.tracks._progress import Progress
 from navbook.tracks.options import Options
+from navbook.tracks.progress import Progress
 from navbook.tracks.reading import assemble, textfile, workbook
 from navbook.tracks.reading.header import listed, natural
 from navbook.tracks.reading.limits import Allowance

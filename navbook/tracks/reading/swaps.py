@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from navbook.tracks.clean import FEWEST_FRAMES, Gait, found_in_order, without_faults
 from navbook.tracks.records import Track
+from navbook.tracks.stops.clean import FEWEST_FRAMES, Gait, found_in_order, without_faults
 
 # A swap is the tracker's fault, so its spans are counted in frames, and never in time.
 _LONGEST_LOSS = 30  # for which the tracker may lose the animals before it swaps them

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit, stdtrit
 
+from navbook.tracks import tuning
 from navbook.tracks.records import Interval, Walk
 
 Sample = np.ndarray
-FEWEST_ANIMALS, FEWEST_TRACKS = 3, 5
-_MOST_GROUPS = 40
+_MOST_GROUPS = 40  # more would only take longer
 _BLOCKS = 20
 
 
@@ -32,10 +32,12 @@ class Groups:
     @classmethod
     def of(cls, walks: list[Walk]) -> "Groups":
         sizes = np.array([sum(roll.duration for roll in walk.rolls) for walk in walks])
-        choices = [("track", np.arange(len(walks)), FEWEST_TRACKS)]
+        choices = [("track", np.arange(len(walks)), tuning.FEWEST)]
         if any(walk.animal is not None for walk in walks):
             names = [repr(walk.animal or index) for index, walk in enumerate(walks)]
-            choices.insert(0, ("animal", np.unique(names, return_inverse=True)[1], FEWEST_ANIMALS))
+            choices.insert(
+                0, ("animal", np.unique(names, return_inverse=True)[1], tuning.FEWEST_ANIMALS)
+            )
         for unit, members, fewest in choices:
             merged = np.bincount(members % _MOST_GROUPS, sizes)
             effective = merged.sum() ** 2 / (merged @ merged)  # fewer, if a few of them dominate
@@ -51,10 +53,7 @@ class Groups:
 
     def sum(self, groups: np.ndarray, values: np.ndarray | None = None) -> Sample:
         """The sum of `values`, or their number."""
-        return self.leave_out(np.bincount(groups.astype(int), values, self.count))
-
-    def leave_out(self, sums: np.ndarray) -> Sample:
-        """A sample from the sum within each group."""
+        sums = np.bincount(groups, values, self.count)
         return sums.sum() - np.r_[0.0, sums]
 
     def error(self, sample: Sample) -> np.ndarray:
@@ -69,20 +68,24 @@ class Groups:
             return math.inf
         return math.hypot(stdtrit(freedom, (1 + level) / 2) * self.error(sample), allowance)
 
-    def interval(self, sample: Sample | None, allowance: float = 0.0) -> Interval | None:
+    def exceeds(self, sample: Sample, limit: float) -> bool:
+        """Whether a quantity is surely above `limit`."""
+        return bool(sample[0] - self.reach(sample, level=tuning.TEST_LEVEL) > limit)
+
+    def interval(
+        self, sample: Sample, allowance: float = 0.0, level: float = 0.95
+    ) -> Interval | None:
         """The interval of a quantity of either sign. `allowance` is relative."""
-        if sample is None:
-            return None
         value = float(sample[0])
-        reach = self.reach(sample, allowance * abs(value))
-        return Interval(value, value - reach, value + reach) if math.isfinite(reach) else None
+        reach = self.reach(sample, allowance * abs(value), level)
+        return Interval(value, value - reach, value + reach) if 0 < reach < math.inf else None
 
     def positive(self, sample: Sample | None, allowance: float = 0.0) -> Interval | None:
         """The interval of a positive quantity, symmetric in its logarithm."""
         if sample is None or not (sample > 0).all():
             return None
         value, reach = float(sample[0]), self.reach(np.log(sample), allowance)
-        if not reach < math.log(10):  # not even the order of magnitude is known
+        if not 0 < reach < math.log(10):  # not even the order of magnitude is known
             return None
         return Interval(value, value * math.exp(-reach), value * math.exp(reach))
 
@@ -90,4 +93,4 @@ class Groups:
         """The interval of a quantity between 0 and 1, symmetric in its log odds."""
         odds, reach = logit(sample[0]), self.reach(logit(sample), allowance)
         ends = expit([odds, odds - reach, odds + reach]).tolist()
-        return Interval(*ends) if math.isfinite(reach) else None
+        return Interval(*ends) if 0 < reach < math.inf else None

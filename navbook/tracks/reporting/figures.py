@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,11 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from navbook.plot import BLUE, GREEN, GREY, ORANGE
-from navbook.tracks import _gait, _theory
-from navbook.tracks._measure.durations import survival
+from navbook.tracks import theory
+from navbook.tracks.measuring.durations import survival
 from navbook.tracks.records import Fit, Walk
+from navbook.tracks.stops import halts
 
 _MOST_POINTS, _MOST_ROLLS = 3000, 12
+_POINTS: dict[str, Any] = {"fmt": "o", "color": BLUE, "markersize": 4, "elinewidth": 0.8}
 
 
 def track(axes: Axes, walk: Walk, bearing: float, most_rolls: int = 40) -> None:
@@ -42,7 +45,7 @@ def speed(axes: Axes, fit: Fit, walk: Walk, most_rolls: int = 12) -> None:
     until = rolls[-1].stretch.start + rolls[-1].end * rolls[-1].stretch.step + rolls[-1].pause
     for stretch in {id(roll.stretch): roll.stretch for roll in rolls}.values():
         for window, colour, width in ((3, "0.7", 0.4), (walk.window, BLUE, 1.3)):
-            speeds = _gait.speeds(stretch, window)
+            speeds = np.abs(halts.velocities(stretch, window))
             times = stretch.start + stretch.step * (np.arange(len(speeds)) + (window - 1) / 2)
             shown = np.flatnonzero(times <= until)
             shown = shown[:: 1 + len(shown) // 1000]
@@ -56,40 +59,41 @@ def speed(axes: Axes, fit: Fit, walk: Walk, most_rolls: int = 12) -> None:
     axes.set_ylabel(f"speed ({fit.length_unit or 'length'}/{time})", parse_math=False)
 
 
-def _by_chord(axes: Axes, fit: Fit, label: str) -> None:
-    curve = fit.detail.curve
-    if np.isfinite(curve.fitted).any() and not np.isfinite(curve.fitted[0]):
-        edge = curve.chords[np.isfinite(curve.fitted)][0] / 1.12
-        axes.axvspan(curve.chords[0] / 1.2, edge, color="0.88", linewidth=0, label="gait")
-    axes.set(xscale="log", yscale="log", xlim=(curve.chords[0] / 1.2, curve.chords[-1] * 1.2))
+def heading_change(axes: Axes, fit: Fit) -> None:
+    """The mean square change of heading against the lag, which levels off under steering."""
+    changes = fit.detail.changes
+    bars = 2 * changes.error
+    axes.errorbar(changes.lags, changes.mean_square, bars, label="measured", **_POINTS)
+    top = 1.6 * changes.mean_square.max()
+    if np.isfinite(changes.free).all():
+        axes.plot(changes.lags, changes.free, "--", color=GREY, label="free diffusion")
+        top = max(top, min(1.05 * changes.free[-1], 1.5 * top))
+    if np.isfinite(changes.steered).all():
+        axes.plot(changes.lags, changes.steered, color=ORANGE, label="with steering")
+    axes.set(xlim=(0, None), ylim=(0, top), ylabel="mean square change (rad²)")
+    axes.set_xlabel(f"lag ({fit.time_unit or 'time'})", parse_math=False)
+    axes.legend(loc="best")
+
+
+def readings(axes: Axes, fit: Fit) -> None:
+    """The D that each chord reads, free of jitter, and the fitted curve if D is given."""
+    curve, unit = fit.detail.curve, fit.time_unit or "time"
+    shown = curve.reading > 0
+    bars = np.minimum(2 * curve.error, 0.9 * curve.reading)[shown], 2 * curve.error[shown]
+    axes.errorbar(curve.chords[shown], curve.reading[shown], bars, label="measured", **_POINTS)
+    left, right = curve.chords[0] / 1.2, curve.chords[-1] * 1.2
+    if np.isfinite(curve.fitted).any():
+        axes.plot(curve.chords, curve.fitted, color=ORANGE, label="fitted", zorder=3)
+        if np.isnan(curve.fitted[0]):
+            axes.axvspan(left, fit.detail.chord / 1.12, color="0.88", linewidth=0, label="wobble")
+    axes.set(xscale="log", yscale="log", xlim=(left, right))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(NullFormatter())
-    axes.set_xlabel(f"duration of a chord ({fit.time_unit or 'time'})", parse_math=False)
-    axes.set_ylabel(label, parse_math=False)
+    axes.set_xlabel(f"duration of a chord ({unit})", parse_math=False)
+    axes.set_ylabel(f"reading of D (rad²/{unit})", parse_math=False)
     axes.legend(loc="best")
-
-
-def turning(axes: Axes, fit: Fit) -> None:
-    """The mean square turn against the duration of the chords, and the fitted curve."""
-    curve = fit.detail.curve
-    axes.plot(curve.chords, curve.turning, "o", color=BLUE, markersize=4, label="filmed")
-    if np.isfinite(curve.fitted).any():
-        axes.plot(curve.chords, curve.fitted_turning, color=ORANGE, label="fitted")
-    _by_chord(axes, fit, "mean square turn (rad²)")
-
-
-def readings(axes: Axes, fit: Fit) -> None:
-    """The D that each chord reads, free of jitter, and the fitted curve."""
-    curve = fit.detail.curve
-    shown = curve.reading > 0
-    bars = np.minimum(2 * curve.error, 0.9 * curve.reading)[shown], 2 * curve.error[shown]
-    style = {"fmt": "o", "color": BLUE, "markersize": 4, "elinewidth": 0.8}
-    axes.errorbar(curve.chords[shown], curve.reading[shown], bars, label="filmed", **style)  # type: ignore[arg-type]
-    if np.isfinite(curve.fitted).any():
-        axes.plot(curve.chords, curve.fitted, color=ORANGE, label="fitted", zorder=3)
-    _by_chord(axes, fit, f"reading of D (rad²/{fit.time_unit or 'time'})")
 
 
 def angles(axes: Axes, fit: Fit) -> None:
@@ -112,7 +116,7 @@ def _outlasting(axes: Axes, durations: list[float], complete: list[bool]) -> Non
     times, surviving = survival(np.array(durations), np.array(complete, bool))
     every = 1 + len(times) // _MOST_POINTS
     x, y = np.r_[0, times[::every]], np.r_[1, surviving[::every]]
-    axes.step(x, y, where="post", color=BLUE, linewidth=2.4, label="filmed")
+    axes.step(x, y, where="post", color=BLUE, linewidth=2.4, label="measured")
     axes.set(ylabel="share that last longer", ylim=(0, 1.05), xlim=(0, None))
 
 
@@ -122,7 +126,7 @@ def roll_times(axes: Axes, fit: Fit) -> None:
     _outlasting(axes, [roll.duration for roll in rolls], [roll.before_stop for roll in rolls])
     if fit.mean_time:
         mean, share = fit.mean_time.value, np.linspace(0.02, 4, 200)
-        tail = _theory.outlasting(share)
+        tail = theory.outlasting(share)
         axes.plot(mean * share, tail, "--", color=ORANGE, label="threshold")
         axes.plot([0, mean, mean], [1, 1, 0], "-.", color=GREEN, linewidth=1.2, label="exact timer")
         axes.plot(mean * share, np.exp(-share), ":", color=GREY, label="chance")
@@ -147,16 +151,16 @@ def optimum(axes: Axes, fit: Fit) -> None:
     assert fit.diffusivity and fit.pause and fit.speed and fit.net_speed and fit.best_threshold
     tau, best = fit.diffusivity.value * fit.pause.value, fit.best_threshold.value
     thresholds = np.linspace(0.02, math.pi, 200)
-    speeds = fit.speed.value * _theory.net_speed(thresholds, tau)
+    speeds = fit.speed.value * theory.net_speed(thresholds, tau)
     axes.plot(np.degrees(thresholds), speeds, color=GREY, label="theory")
     top = np.interp(best, thresholds, speeds)
     axes.plot(math.degrees(best), top, "D", color=GREEN, label="best")
     net = fit.net_speed
     if fit.threshold:
         where, reach = math.degrees(fit.threshold.value), (net.high - net.low) / 2
-        axes.errorbar(where, net.value, reach, fmt="o", color=ORANGE, label="filmed")
+        axes.errorbar(where, net.value, reach, fmt="o", color=ORANGE, label="measured")
     else:
-        axes.axhspan(net.low, net.high, color=ORANGE, alpha=0.3, linewidth=0, label="filmed")
+        axes.axhspan(net.low, net.high, color=ORANGE, alpha=0.3, linewidth=0, label="measured")
     axes.set(xlabel="threshold (degrees)", xlim=(0, 180), xticks=range(0, 181, 45), ylim=(0, None))
     unit = f"{fit.length_unit or 'length'}/{fit.time_unit or 'time'}"
     axes.set_ylabel(f"net speed ({unit})", parse_math=False)
@@ -177,15 +181,16 @@ def all_of(fit: Fit) -> list[tuple[str, Figure]]:
     """Each figure of the whole fit that the tracks allow, after its caption."""
     shown = (
         (
-            turning,
-            True,
-            "The turn between chords. As they grow, wobble fades and diffusion rises.",
+            heading_change,
+            len(fit.detail.changes.lags),
+            "The change of heading within a roll, with two standard errors. It keeps rising if the "
+            "heading diffuses freely. Steering levels it off, and so does a threshold.",
         ),
         (
             readings,
             (fit.detail.curve.reading > 0).any(),
-            "The same with jitter taken out, and two standard errors. Above the gait it is level "
-            "for a heading that diffuses freely, and falls for an animal that steers.",
+            "D as chords of each duration read it. Above the gait it is level for a heading that "
+            "diffuses freely.",
         ),
         (
             angles,

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from navbook.tracks import _conditions, _trend, wording
+from navbook.tracks.judging import conditions, trend
 from navbook.tracks.records import Fit
+from navbook.tracks.reporting import wording
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,7 +63,7 @@ def text(fit: Fit) -> str:
         lines += ["".join(row[i].ljust(widths[i]) for i in shown).rstrip() for row in table]
         lines.append("")
     lines.append(LEVELS)
-    lines += textwrap.wrap(_conditions.conclusion(groups, fit.trend), 88)
+    lines += textwrap.wrap(conditions.conclusion(groups, fit.trend), 88)
     for each in warnings(groups):
         lines += textwrap.wrap(each, 88, initial_indent="- ", subsequent_indent="  ")
     # A name comes from a file, and must not be able to command the terminal.
@@ -75,7 +76,7 @@ def figure(fit: Fit) -> "Figure":
     from matplotlib.ticker import LogLocator, NullFormatter
 
     assert fit.groups
-    found = _trend.points(fit.groups)
+    found = trend.points(fit.groups)
     x, y = (
         np.array([(each.value, each.low, each.high) for each in column]).T
         for column in zip(*found.values(), strict=True)
@@ -90,16 +91,16 @@ def figure(fit: Fit) -> "Figure":
 
     styles = (("#D55E00", "--"), ("#555555", ":"), ("#009E73", "-."))
     for (name, slope), (colour, dashes) in zip(
-        _trend.rivals(fit.groups).items(), styles, strict=False
+        trend.rivals(fit.groups).items(), styles, strict=False
     ):
         label = f"{name}: {round(slope, 2):g}".replace("-", "−")
         axes.plot(rates, line(slope), dashes, color=colour, label=label)
     label = "filmed"
-    if trend := fit.trend:
+    if fitted := fit.trend:
         axes.fill_between(
-            rates, line(trend.low), line(trend.high), color="#0072B2", alpha=0.15, lw=0
+            rates, line(fitted.low), line(fitted.high), color="#0072B2", alpha=0.15, lw=0
         )
-        label += f": {trend.value:.2f} ({trend.low:.2f} to {trend.high:.2f})".replace("-", "−")
+        label += f": {fitted.value:.2f} ({fitted.low:.2f} to {fitted.high:.2f})".replace("-", "−")
     axes.errorbar(
         x[0], y[0], abs(y[1:] - y[0]), abs(x[1:] - x[0]), "o", color="#0072B2", label=label
     )

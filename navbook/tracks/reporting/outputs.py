@@ -1,13 +1,11 @@
 """Write results to files: never over a user's own files, and all of them or none."""
 
-import os
-import shutil
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from navbook import BookError
+from navbook._files import replace_all
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,33 +77,4 @@ def check(destinations: Mapping[str, Path], inputs: Iterable[str]) -> None:
 
 def write(contents: Mapping[Path, str]) -> None:
     """Write every file or, if one fails, leave each as it was."""
-
-    def beside(path: Path, kind: str) -> Path:
-        return path.resolve().with_name(
-            f".navbook-{os.getpid()}-{list(contents).index(path)}.{kind}"
-        )
-
-    replaced: list[Path] = []
-    try:
-        for path, text in contents.items():
-            beside(path, "new").write_text(text, encoding="utf-8", errors="replace", newline="")
-            if path.exists():
-                shutil.copy2(path, beside(path, "old"))
-                shutil.copymode(path, beside(path, "new"))
-        for path in contents:  # this can still fail, as when Excel has the file open
-            beside(path, "new").replace(path.resolve())
-            replaced.append(path)
-    except BaseException as error:
-        for each in replaced:
-            if beside(each, "old").exists():
-                beside(each, "old").replace(each.resolve())
-            else:
-                each.resolve().unlink()
-        if isinstance(error, OSError):
-            raise BookError(f"cannot write {path}: {error.strerror}") from None
-        raise
-    finally:
-        for each in contents:
-            for kind in ("new", "old"):
-                with suppress(OSError):
-                    beside(each, kind).unlink()
+    replace_all({path: text.encode("utf-8", "replace") for path, text in contents.items()})

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
-from navbook.tracks import _theory
+from navbook.tracks import theory
 from navbook.tracks.records import Fit, Interval
 
 _REACH = ndtri(0.975)  # standard errors from an estimate to the end of its interval
@@ -59,6 +59,6 @@ def rivals(groups: Mapping[str, Fit]) -> dict[str, float]:
     pauses = [each.value for name in found if (each := groups[name].pause)]
     rates = np.array([rate.value for rate, _ in found.values()])
     if len(pauses) == len(found) and len(set(rates)) > 1:
-        best = _theory.best_threshold(rates * pauses) ** 2 / (2 * rates)
+        best = theory.best_threshold(rates * pauses) ** 2 / (2 * rates)
         slopes["the optimum"] = float(np.polyfit(np.log(rates), np.log(best), 1)[0])
     return slopes

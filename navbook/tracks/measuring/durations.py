@@ -1,13 +1,13 @@
 """Mean durations of rolls and pauses, when the recording has cut some of them short."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from navbook.tracks._measure.rolls import Rolls
-from navbook.tracks._measure.uncertainty import Groups, Sample
-
-FEWEST = 5
+from navbook.tracks import tuning
+from navbook.tracks.measuring.rolls import Rolls
+from navbook.tracks.measuring.uncertainty import Groups, Sample
 
 
 def survival(durations: np.ndarray, complete: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -28,11 +28,11 @@ def _mean(durations: np.ndarray, complete: np.ndarray) -> float:
     return float(area + surviving[-1] * remaining)
 
 
-def mean(
+def _sampled_mean(
     durations: np.ndarray, complete: np.ndarray, group: np.ndarray, groups: Groups
 ) -> Sample | None:
     """The mean of spells whose start was seen. None if too few were also seen to end."""
-    if complete.sum() < FEWEST:
+    if complete.sum() < tuning.FEWEST:
         return None
     subsets = (group != left_out for left_out in range(-1, groups.count))
     return np.array([_mean(durations[kept], complete[kept]) for kept in subsets])
@@ -45,18 +45,17 @@ class Durations:
     roll: Sample | None
     pause: Sample | None
     unseen: float
-    """The share of spells that were too brief to see, judged by those that were nearly so."""
-    unseen_pauses: float
-    """The part of that which is pauses, whose resets then fall inside what seem to be rolls."""
+    """The stops that were too brief to see, as a share of those that were seen."""
     notes: list[str]
 
 
 def _mean_roll(rolls: Rolls, notes: list[str]) -> Sample | None:
     dated, groups = rolls.after_stop, rolls.groups
     times, complete = rolls.duration[dated], rolls.before_stop[dated]
-    if complete.sum() >= FEWEST and survival(times, complete)[1][-1] < 0.3:
-        return mean(times, complete, rolls.group[dated], groups)
-    if rolls.stops < FEWEST:
+    # The tail of the survival curve is a guess, so the film must reach to about the mean.
+    if complete.sum() >= tuning.FEWEST and survival(times, complete)[1][-1] < 1 / math.e:
+        return _sampled_mean(times, complete, rolls.group[dated], groups)
+    if rolls.stops < tuning.FEWEST:
         return None
     notes.append(
         "Few rolls were filmed from start to end, so the mean roll is the rolling time over the "
@@ -68,25 +67,17 @@ def _mean_roll(rolls: Rolls, notes: list[str]) -> Sample | None:
 def _mean_pause(rolls: Rolls, notes: list[str]) -> Sample | None:
     if not rolls.resumed.any():
         return None
-    finished = ~rolls.resumed & (rolls.pause > 1.5 * rolls.pause[rolls.resumed].max())
+    finished = ~rolls.resumed & (rolls.pause > 2 * rolls.pause[rolls.resumed].max())
     if finished.any():
         notes.append(f"Long final rests left out of the mean pause: {finished.sum():,}.")
     kept = rolls.before_stop & ~finished
-    return mean(rolls.pause[kept], rolls.resumed[kept], rolls.group[kept], rolls.groups)
-
-
-def _too_brief(lengths: np.ndarray) -> float:
-    """How many spells lie below 1, if they thin out below it as they do just above."""
-    near, further = np.histogram(lengths, [0, 1.25, 1.5])[0]
-    ratio = min(near / max(further, 1), 1)
-    return float(near * sum(ratio**power for power in range(1, 5)))
+    return _sampled_mean(rolls.pause[kept], rolls.resumed[kept], rolls.group[kept], rolls.groups)
 
 
 def measure(rolls: Rolls) -> Durations:
     """How long the rolls and the pauses last."""
     notes: list[str] = []
-    limit, whole = rolls.resolution, rolls.after_stop & rolls.before_stop
-    count = max(rolls.stops, FEWEST)
-    pauses = _too_brief((rolls.pause / limit)[rolls.resumed]) / count
-    unseen = pauses + _too_brief((rolls.duration / limit)[whole]) / count / 1.5
-    return Durations(_mean_roll(rolls, notes), _mean_pause(rolls, notes), unseen, pauses, notes)
+    # Stops are taken to be as common below the shortest that counts as they are just above it.
+    barely_seen = rolls.resumed & (rolls.pause < 1.5 * rolls.resolution)
+    unseen = 2 * barely_seen.sum() / max(rolls.stops, tuning.FEWEST)
+    return Durations(_mean_roll(rolls, notes), _mean_pause(rolls, notes), float(unseen), notes)

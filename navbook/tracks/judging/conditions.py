@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from navbook import BookError
-from navbook.tracks import _trend
 from navbook.tracks.estimate import estimate
-from navbook.tracks.reading.assemble import natural
-from navbook.tracks.reading.header import listed
+from navbook.tracks.judging import trend
+from navbook.tracks.reading.header import listed, natural
 from navbook.tracks.records import Fit, Interval, Recording
 
 BEST_TIMER = (
@@ -15,20 +14,20 @@ BEST_TIMER = (
 )
 
 
-def conclusion(groups: dict[str, Fit], trend: Interval | None) -> str:
+def conclusion(groups: dict[str, Fit], slope: Interval | None) -> str:
     """What the trend says, or why there is none."""
-    if trend is None:
-        few = len(_trend.points(groups)) < 2
+    if slope is None:
+        few = len(trend.points(groups)) < 2
         cause = "it takes two conditions with both D and T" if few else "the Ds are too much alike"
         return f"There is no slope of ln T against ln D: {cause}."
     where = {True: "inside it", False: "outside it"}
     rivals = ", ".join(
-        f"{round(value, 2):g} for {name} ({where[trend.low <= value <= trend.high]})"
-        for name, value in _trend.rivals(groups).items()
+        f"{round(value, 2):g} for {name} ({where[slope.low <= value <= slope.high]})"
+        for name, value in trend.rivals(groups).items()
     )
     return (
-        f"The slope of ln T against ln D is {trend.value:.2f}, with the interval {trend.low:.2f} "
-        f"to {trend.high:.2f}. It would be {rivals}. {BEST_TIMER}"
+        f"The slope of ln T against ln D is {slope.value:.2f}, with the interval {slope.low:.2f} "
+        f"to {slope.high:.2f}. It would be {rivals}. {BEST_TIMER}"
     )
 
 
@@ -42,15 +41,15 @@ def compared(pooled: Fit, recording: Recording, progress: bool) -> Fit:
             groups[name] = estimate(replace(recording, tracks=own), progress)
         except BookError as error:  # its animals never move, and the others still count
             notes.append(f"Warning: the condition {name!r} was left out, since {error}")
-    found = _trend.points(groups)
-    trend, strays = _trend.slope(found)
-    notes.append(conclusion(groups, trend))
+    found = trend.points(groups)
+    slope, strays = trend.slope(found)
+    notes.append(conclusion(groups, slope))
     if lacking := [name for name in groups if name not in found]:
         notes.append(f"Conditions left out of the slope, for want of D or T: {listed(lacking)}.")
-    if strays and trend:
+    if strays and slope:
         notes.append(
             "The conditions scatter about the line by more than their errors explain, so the "
             "slope's interval was widened. Something other than D may differ between them."
         )
     notes.append("Apart from the groups and the slope, these figures pool all the conditions.")
-    return replace(pooled, groups=groups, trend=trend, notes=[*pooled.notes, *notes])
+    return replace(pooled, groups=groups, trend=slope, notes=[*pooled.notes, *notes])

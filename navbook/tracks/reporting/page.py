@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from navbook.tracks import _conditions, _side_by_side, _trend, figures, wording
+from navbook.tracks.judging import conditions, trend
 from navbook.tracks.records import QUANTITIES, Fit
+from navbook.tracks.reporting import figures, side_by_side, wording
 
 _MOST_ROWS = 500
 _MOST_TRACKS = 12  # that are drawn
@@ -101,7 +102,7 @@ def _estimates(fit: Fit) -> str:
         _each("p", [" ".join(wording.findings(fit))], ' class="findings"')
         + _each("p", wording.split_notes(fit)[0], ' class="warning"')
         + _table(head, rows)
-        + _each("p", [_side_by_side.LEVELS], ' class="levels"')
+        + _each("p", [side_by_side.LEVELS], ' class="levels"')
     )
 
 
@@ -112,21 +113,21 @@ def _notes(fit: Fit) -> str:
 def _comparison(fit: Fit, groups: dict[str, Fit]) -> str:
     rows = (
         (name, "".join(f"<td>{value} <small>{escape(span)}</small></td>" for value, span in cells))
-        for name, cells in _side_by_side.rows(groups)
+        for name, cells in side_by_side.rows(groups)
     )
     parts = [
-        _each("p", [_conditions.conclusion(groups, fit.trend)], ' class="findings"'),
-        _each("p", _side_by_side.warnings(groups), ' class="warning"'),
+        _each("p", [conditions.conclusion(groups, fit.trend)], ' class="findings"'),
+        _each("p", side_by_side.warnings(groups), ' class="warning"'),
         _table(_each("th", ["Condition", *groups]), rows),
-        _each("p", [_side_by_side.LEVELS], ' class="levels"'),
+        _each("p", [side_by_side.LEVELS], ' class="levels"'),
     ]
-    if len(_trend.points(groups)) > 1:
+    if len(trend.points(groups)) > 1:
         caption = (
             "Each condition's mean roll against its D, with 95% intervals. The lines pass through "
             "the middle of the points, so only their slopes are predictions. The band is the "
             "interval of the fitted slope."
         )
-        parts.append(_figure(caption, _side_by_side.figure(fit), "trend"))
+        parts.append(_figure(caption, side_by_side.figure(fit), "trend"))
     parts.append("<h2>Each condition</h2>")
     for name, own in groups.items():
         drawn = _grid(figures.all_of(own)) if len(groups) <= _MOST_DRAWN else ""
@@ -200,7 +201,7 @@ def html(fit: Fit, command: str | None = None) -> str:
     """The whole page. `command` is the one that asked for it, if any did."""
     drawn_apart = fit.groups and len(fit.groups) <= _MOST_DRAWN
     if fit.groups:  # the page opens with it
-        said = _conditions.conclusion(fit.groups, fit.trend)
+        said = conditions.conclusion(fit.groups, fit.trend)
         fit = replace(fit, notes=[note for note in fit.notes if note != said])
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">

@@ -1,0 +1,88 @@
+"""Choose the chord that gives D best, and allow for what a threshold and steering hide.
+
+A chord that lies within the gait reads too much. We know it by the longer chords, which then read
+less than any steering would leave them. So we take the most precise chord that they agree with.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from navbook.tracks import theory, tuning
+from navbook.tracks.measuring import chords, steering
+from navbook.tracks.measuring.chords import Turns
+from navbook.tracks.measuring.rolls import Rolls
+from navbook.tracks.measuring.steering import Steering
+from navbook.tracks.measuring.uncertainty import Sample
+
+_WITNESSES = 2  # the fewest longer chords that can vouch for one
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diffusion:
+    """D and the steering, from the chord of `turns`."""
+
+    turns: Turns
+    agreed: bool
+    """Whether the longer chords agree with it."""
+    steering: Steering
+    diffusivity: Sample
+    doubt: float
+    """The systematic error of the diffusivity, as a share of it."""
+    readings: np.ndarray
+    """A sample for each chord of the scan, with what a threshold hides put back."""
+
+
+def _attenuations(rolls: Rolls, scan: list[Turns]) -> np.ndarray:
+    """For each chord, a sample of the share of its reading that a threshold would leave."""
+    if not rolls.stops:
+        return np.ones((len(scan), 1))
+    # A window stands for the half frame on either side of it.
+    guard = max(0.0, float(np.mean((rolls.guard - rolls.step / 2)[rolls.before_stop])))
+    shares = [
+        theory.attenuation(min(each.chord * rolls.stop_rate, 1), guard / each.chord)
+        for each in scan
+    ]
+    rates = rolls.sum(rolls.before_stop) / rolls.sum(rolls.duration)
+    return np.array(shares)[:, None] ** np.nan_to_num(rates / rates[0], nan=1)
+
+
+def measure(rolls: Rolls, scan: list[Turns], threshold: bool | None, given: bool) -> Diffusion:
+    """Fit the `scan`, or its first chord if the user has `given` that.
+
+    `threshold` says whether one ends the rolls. If it is None, half of the correction is made, and
+    the other half is doubt.
+    """
+    lost = np.zeros((len(scan), 1)) if threshold is False else -np.log(_attenuations(rolls, scan))
+    correction = lost if threshold else lost / 2
+    doubts = (tuning.DOUBT if threshold else 1) * correction[:, 0]
+    readings = np.array([each.reading for each in scan]) * np.exp(correction)
+    durations = np.array([each.chord for each in scan])
+    # The larger a chord's corrections, the less it can vouch for.
+    slack = np.array([tuning.DOUBT - math.log(each.kept) for each in scan]) + lost[:, 0] / 2
+
+    def at(index: int) -> Diffusion:
+        turns, longer = scan[index], slice(index + 1, None)
+        pull = steering.measure(rolls, turns, threshold is not False)
+        left = theory.steered(pull.rate * durations)
+        expected = readings[index] * (left / left[index])[:, None]
+        misfits = (readings - expected)[longer]
+        allowed = np.array([rolls.groups.reach(x, level=tuning.TEST_LEVEL) for x in misfits])
+        allowed = allowed + (slack * np.maximum(expected[:, 0], readings[:, 0]))[longer]
+        # Steering that is not shown is not corrected for, but it may still hide part of D.
+        hidden = -math.log(left[index])
+        doubt = hidden * (2 * tuning.DOUBT if pull.shown else 1)
+        return Diffusion(
+            turns=turns,
+            agreed=bool(turns.reading[0] > 0 and (abs(misfits[:, 0]) <= allowed).all()),
+            steering=pull,
+            diffusivity=readings[index] / (left[index] if pull.shown else 1),
+            doubt=math.hypot(doubt, doubts[index], tuning.LINGERING * turns.zigzag),
+            readings=readings,
+        )
+
+    candidates = range(1 if given else max(len(scan) - _WITNESSES, 1))
+    fits = map(at, sorted(candidates, key=lambda index: chords.uncertainty(scan[index], rolls)))
+    best = next(fits)
+    return best if best.agreed else next((each for each in fits if each.agreed), best)
