@@ -26,6 +26,7 @@ def timed_cycle(survival: sp.Expr, end: sp.Expr, harmonic: sp.Expr = bellman.COS
 
 @cache
 def _most_earned(cycle: Cycle) -> sp.Expr:
+    """The progress of an endless cycle, which is the critical noise."""
     return sp.limit(cycle.reward, period, sp.oo)
 
 
@@ -53,7 +54,7 @@ def optimum_array(cycle: Cycle, best_period: sp.Expr, z: Any) -> BlindOptimum[np
     table = np.stack([fast(cycle.speed, period, z_symbol)(mean_time, z), mean_time], -1)
     critical = float(_most_earned(cycle))
     table[z >= critical] = 0, np.inf
-    doubtful = (z < 1e-4) | ((z > critical - 1e-4) & (z < critical))  # floats cancel at both ends
+    doubtful = (z < 1e-4) | ((z > critical - 1e-4) & (z < critical))  # floats lose digits there
     mend(table, doubtful, lambda x: optimum(cycle, best_period, x, 15), z)
     return BlindOptimum(*np.moveaxis(table, -1, 0))
 

@@ -35,7 +35,18 @@ wobble = sp.Function(r"\mathcal{C}")
 @guarded
 @cache
 def direction_covariance(i: int, j: int) -> sp.Expr:
-    """The covariance of the directions of chords `i` and `j`, counted from 0 at a reset."""
+    """The covariance of the directions of two chords.
+
+    Parameters
+    ----------
+    i, j : int
+        The places of the chords, counted from 0 at a reset.
+
+    Returns
+    -------
+    sympy.Expr
+        The covariance, in ``D``, ``Delta`` and `jitter`.
+    """
     i, j = sorted((i, j))
     heading = 2 * D * earlier  # the covariance of a Brownian heading at two times
     if i == j:
@@ -50,7 +61,26 @@ def direction_covariance(i: int, j: int) -> sp.Expr:
 @guarded
 @cache
 def turn_covariance(lag: int) -> sp.Expr:
-    """The covariance of two turns `lag` apart. A turn is the change from a chord to the next."""
+    r"""The covariance of two turns. A turn is the change of direction from a chord to the next.
+
+    .. math:: E_0 = \tfrac43 D\Delta + 6\nu, \quad E_1 = \tfrac13 D\Delta - 4\nu
+
+    Parameters
+    ----------
+    lag : int
+        How many chords apart the two turns are: 0 or more.
+
+    Returns
+    -------
+    sympy.Expr
+        The covariance, in ``D``, ``Delta`` and `jitter`.
+
+    Examples
+    --------
+    >>> from derivations import chords
+    >>> chords.turn_covariance(1)
+    D*Delta/3 - 4*nu
+    """
     cov = direction_covariance
     return cov(1, lag + 1) - cov(1, lag) - cov(0, lag + 1) + cov(0, lag)
 
@@ -58,7 +88,15 @@ def turn_covariance(lag: int) -> sp.Expr:
 @guarded
 @cache
 def from_turns() -> tuple[sp.Expr, sp.Expr]:
-    """D and the jitter, in terms of `TURNS`."""
+    r"""Solve `turn_covariance` at the lags 0 and 1 for the diffusivity and the jitter.
+
+    .. math:: D = \frac{6E_0 + 9E_1}{11\Delta}, \quad \nu = \frac{E_0 - 4E_1}{22}
+
+    Returns
+    -------
+    tuple of sympy.Expr
+        :math:`D` and :math:`\nu`, in terms of `TURNS`.
+    """
     solution = sp.solve([turn_covariance(lag) - TURNS[lag] for lag in (0, 1)], [D, jitter])
     return sp.factor(solution[D]), sp.factor(solution[jitter])
 
@@ -85,7 +123,18 @@ def _steered_directions(i: int, j: int) -> sp.Expr:
 @guarded
 @cache
 def steered_turn_covariance(first: int, second: int) -> sp.Expr:
-    """The covariance of two turns of a window, if the heading is pulled back at the rate `pull`."""
+    """The covariance of two turns, if steering pulls the heading back at the rate `pull`.
+
+    Parameters
+    ----------
+    first, second : int
+        The places of the turns, counted from 0 at the start of a window.
+
+    Returns
+    -------
+    sympy.Expr
+        The covariance with no jitter, in ``D``, ``Delta``, `pull` and `spread`.
+    """
     cov, i, j = _steered_directions, first, second
     return cov(i + 1, j + 1) - cov(i + 1, j) - cov(i, j + 1) + cov(i, j)
 
@@ -93,7 +142,13 @@ def steered_turn_covariance(first: int, second: int) -> sp.Expr:
 @guarded
 @cache
 def steered_reading() -> sp.Expr:
-    """What `from_turns` gives for D, if the heading is pulled back."""
+    """The diffusivity that `from_turns` reports for a walker that steers.
+
+    Returns
+    -------
+    sympy.Expr
+        Its mean over windows of three chords, in ``D``, ``Delta``, `pull` and `spread`.
+    """
     cov = steered_turn_covariance
     measured = (cov(0, 0) + cov(1, 1)) / 2, cov(0, 1)
     return sp.expand(from_turns()[0].subs(dict(zip(TURNS, measured, strict=True))))
@@ -102,7 +157,18 @@ def steered_reading() -> sp.Expr:
 @guarded
 @cache
 def wobble_turn_covariance(lag: int) -> sp.Expr:
-    """What a bounded `wobble` of the position adds to `turn_covariance`."""
+    """What a bounded sideways wobble of the position adds to `turn_covariance`.
+
+    Parameters
+    ----------
+    lag : int
+        How many chords apart the two turns are: 0 or more.
+
+    Returns
+    -------
+    sympy.Expr
+        The addition, in ``Delta`` and the function ``wobble``, which is the wobble's covariance.
+    """
     ends = sp.finite_diff_weights(2, range(3), 0)[2][-1]  # a turn is a second difference
     pairs = [(a * b, j + lag - i) for i, a in enumerate(ends) for j, b in enumerate(ends)]
     return sum(weight * wobble(abs(apart) * Delta) for weight, apart in pairs) / Delta**2
@@ -111,7 +177,18 @@ def wobble_turn_covariance(lag: int) -> sp.Expr:
 @guarded
 @cache
 def length_product(lag: int) -> sp.Expr:
-    """The mean dot product of two chords `lag` apart, over (v0 Delta)², at any angle."""
+    r"""The mean dot product of two chords. Unlike the rest, it holds for angles of any size.
+
+    Parameters
+    ----------
+    lag : int
+        How many chords apart they are: 0 or more. The lag 0 gives the mean squared length.
+
+    Returns
+    -------
+    sympy.Expr
+        The product over :math:`(v_0\Delta)^2`, in ``D``, ``Delta`` and `jitter`.
+    """
     alignment = sp.exp(-D * (t - earlier))  # the mean cosine between two headings
     if lag == 0:
         total = 2 * sp.integrate(alignment, (earlier, 0, t), (t, 0, Delta))
@@ -123,10 +200,17 @@ def length_product(lag: int) -> sp.Expr:
 @guarded
 @cache
 def approach_density() -> tuple[sp.Symbol, sp.Expr]:
-    """The distance from a threshold, and its density at the time `t` before the heading meets it.
+    r"""The density of the distance from a threshold, a time ``t`` before the heading meets it.
 
     Near an absorbing threshold the steady density grows in proportion to the distance. Weigh it
-    by the chance of arriving after `t`, which is the flux of a source and its mirror image.
+    by the chance of arriving after ``t``, which is the flux of a source and its mirror image.
+
+    Returns
+    -------
+    distance : sympy.Symbol
+        The distance :math:`\zeta`, in radians.
+    density : sympy.Expr
+        Its density, in that symbol, ``D`` and ``t``.
     """
     distance = sp.Symbol("zeta", positive=True)
     arrival = -sp.diff(sp.exp(-(distance**2) / (4 * D * t)), distance)
@@ -137,7 +221,13 @@ def approach_density() -> tuple[sp.Symbol, sp.Expr]:
 @guarded
 @cache
 def mean_approach() -> sp.Expr:
-    """The mean distance from the threshold at the time `t` before a stop."""
+    r"""The mean distance from the threshold, a time ``t`` before a stop.
+
+    Returns
+    -------
+    sympy.Expr
+        :math:`4\sqrt{Dt/\pi}`, in radians.
+    """
     distance, density = approach_density()
     return sp.simplify(sp.integrate(distance * density, (distance, 0, sp.oo)))
 
@@ -145,7 +235,13 @@ def mean_approach() -> sp.Expr:
 @guarded
 @cache
 def shortfall() -> sp.Expr:
-    """How far a roll's last chord points inside the threshold, on average."""
+    """How far a roll's last chord points inside the threshold, on average.
+
+    Returns
+    -------
+    sympy.Expr
+        The mean of `mean_approach` over that chord, in ``D``, ``Delta`` and `guard`.
+    """
     primitive = sp.integrate(mean_approach(), t)
     return sp.factor((primitive.subs(t, guard + Delta) - primitive.subs(t, guard)) / Delta)
 
@@ -153,10 +249,17 @@ def shortfall() -> sp.Expr:
 @guarded
 @cache
 def modes() -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
-    """Mode `order` of diffusion between absorbing thresholds, in units D = theta_a = 1.
+    r"""The n-th mode of diffusion between absorbing thresholds, in units :math:`D = \theta_a = 1`.
 
-    Returns its shape, its decay rate, its integral, and the moment of theta from which the
-    product of two shapes is built: the integral of theta times the matching cosine.
+    .. math:: \Psi_n = \sin\frac{n\pi(\theta + 1)}{2}
+
+    Returns
+    -------
+    shape, rate, area : sympy.Expr
+        The mode, its decay rate and its integral, in the symbol ``order``, which is :math:`n`.
+    moment : sympy.Expr
+        The integral of :math:`\theta` times the matching cosine. A product of two modes is a
+        difference of two such cosines.
     """
     phase = order * sp.pi * (theta + 1) / 2
     shape = sp.sin(phase)
@@ -179,10 +282,21 @@ def _spectrum() -> _survivors.Spectrum:
 
 @guarded
 def attenuation(chord: float, gap: float = 0.0) -> float:
-    """The factor by which a threshold shrinks the D that is measured inside rolls.
+    """The factor by which a threshold shrinks the diffusivity that is measured inside rolls.
 
-    `chord` is Delta over the mean duration of a roll. The estimate is `from_turns`, averaged over
-    every window of three chords that ends at least `gap` chords before the stop.
+    The estimate is `from_turns`, averaged over every window of three chords in a roll.
+
+    Parameters
+    ----------
+    chord : float
+        The duration of a chord over the mean duration of a roll, from 0 to 1.
+    gap : float
+        How many chords before the stop a window must end, from 0 to 10.
+
+    Returns
+    -------
+    float
+        The measured diffusivity over the true one.
     """
     if not 0 <= chord <= 1:
         raise ValueError(f"chord must be a number in [0, 1]; got {chord!r}")

@@ -54,11 +54,22 @@ def _as_reward(reward: Any) -> sp.Expr:
 
 
 class Navigator:
-    """Derive everything for a `reward`: an even SymPy expression in theta on [-pi, pi].
+    r"""Derive the ideal navigator's results in closed form, for your own reward.
 
-    Each symbolic step may take `timeout` seconds. Raises `NoClosedForm` if SymPy fails, and
-    `ThresholdNotOptimal` wherever a single threshold is not the optimal policy. The conditions on
-    the reward's shape are tested on a grid of 2049 headings.
+    Parameters
+    ----------
+    reward : sympy.Expr
+        The rate of progress on :math:`[-\pi, \pi]`: even in ``theta``, highest at 0, and with no
+        other symbol. These conditions are tested on a grid of 2049 headings.
+    timeout : float
+        The seconds that each symbolic step may take, above 0 and up to a day.
+
+    Raises
+    ------
+    NoClosedForm
+        If SymPy fails, or runs out of time.
+    ThresholdNotOptimal
+        Here or in a method, wherever a single threshold is not the optimal policy.
     """
 
     @guarded
@@ -129,7 +140,18 @@ class Navigator:
 
     @guarded
     def small_noise_series(self, order: int) -> series.Expansion:
-        """The threshold and speed up to ``eps**order``."""
+        r"""The best threshold and speed as power series in a root of `z`.
+
+        Parameters
+        ----------
+        order : int
+            The highest power of :math:`\epsilon`, from 1 to 200.
+
+        Returns
+        -------
+        series.Expansion
+            Its `parameter` says which root; that depends on the shape of the reward's peak.
+        """
         arguments = (symbols.z, self._solution.noise, self.best_speed, theta_a)
         order = whole("order", order, 1, series.MAX_ORDER)
         return within_time(self._timeout, "the series", series.revert, *arguments, order)
@@ -179,13 +201,37 @@ class Navigator:
 
     @guarded
     def critical_noise(self, *, dps: int = 30) -> mp.mpf:
-        """The z from which on no reset pays."""
+        """The noise at and above which it is best never to reset.
+
+        Parameters
+        ----------
+        dps : int
+            The number of correct digits, from 1 to 10,000.
+
+        Returns
+        -------
+        mpf
+            :math:`z_c`, in units of :math:`v_0/D`.
+        """
         self._require_bellman_inequality(_SCAN[self._last_index], self._drift, "near z_c")
         return self._solver.critical_noise(dps)
 
     @guarded
     def optimum(self, z: Any, *, dps: int = 30) -> Optimum[mp.mpf]:
-        """The best threshold. Where control does not pay, `speed` is the reward's circular mean."""
+        """The root of `equation`, its speed and the mean time between resets.
+
+        Parameters
+        ----------
+        z : number
+            The noise, or price of a reset, :math:`x_c D/v_0`, from 0 to infinity.
+        dps : int
+            The number of correct digits, from 1 to 10,000.
+
+        Returns
+        -------
+        results.Optimum
+            Where no reset pays, `speed` is the mean of the reward round the circle.
+        """
         dps = digits(dps)
         best = self._solver.optimum(z, min(dps + 20, MAX_DPS))
         with mp.workdps(dps + 20):
@@ -196,7 +242,22 @@ class Navigator:
 
     @guarded
     def speed(self, theta_a: Any, z: Any, *, dps: int = 30) -> mp.mpf:
-        """The speed at any threshold in (0, pi]."""
+        r"""The long-run mean reward at any threshold.
+
+        Parameters
+        ----------
+        theta_a : number
+            The threshold in radians, in :math:`(0, \pi]`.
+        z : number
+            The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+        dps : int
+            The number of correct digits, from 1 to 10,000.
+
+        Returns
+        -------
+        mpf
+            The speed, net of the price of resets, in units of :math:`v_0`.
+        """
         values = {
             symbols.theta_a: exact("theta_a", theta_a, 0, sp.pi, "(]"),
             symbols.z: exact("z", z, ends="[)"),

@@ -19,7 +19,13 @@ _CAP = sp.Symbol("theta_max", positive=True)
 
 @guarded
 def harmonic_cycle() -> Cycle:
-    """The cycle with the reward cos(k heading)."""
+    r"""The cycle with the reward :math:`\cos k\theta`, where :math:`\theta` is the true heading.
+
+    Returns
+    -------
+    Cycle
+        Its `reward` over its `duration` is the Fourier transform of the steady density.
+    """
     true, error = sp.S.One, 1 / symbols.r
     return two_angle_cycle(heading=true, shared=true, watched=true + error)
 
@@ -27,13 +33,31 @@ def harmonic_cycle() -> Cycle:
 @guarded
 @cache
 def cycle() -> Cycle:
-    """The mean progress and duration between resets."""
+    r"""The mean progress and duration between resets.
+
+    .. math:: R = 1 - \frac{\cos\phi}{\cosh(\phi/\sqrt r)}, \qquad T = \tfrac12\phi\,\theta_a
+
+    Here :math:`\phi = \theta_a r/(1 + r)` is the mean true heading at a reset.
+
+    Returns
+    -------
+    Cycle
+        :math:`R` as its `reward` and :math:`T` as its `duration`.
+    """
     return harmonic_cycle().subs({symbols.k: 1})
 
 
 @guarded
 def threshold_equation() -> sp.Eq:
-    """The equation for the best threshold without a cap, in ``phi = theta_a r / (1 + r)``."""
+    r"""The equation whose root is the best threshold, if there is no cap.
+
+    .. math:: z = R - \tfrac12\phi\,\frac{dR}{d\phi}
+
+    Returns
+    -------
+    sympy.Eq
+        That equation, in ``z``, ``r`` and the ``phi`` of `cycle`.
+    """
     r, depth = symbols.r, symbols.phi / sp.sqrt(symbols.r)
     noise = cycle().noise.subs(symbols.theta_a, symbols.phi * (r + 1) / r)
     noise = noise.subs(sp.sinh(depth), sp.tanh(depth) * sp.cosh(depth))
@@ -54,46 +78,153 @@ def _solver(r: Any, theta_max: Any) -> Solver:
 
 @guarded
 def optimum(z: Any, r: Any, theta_max: Any = sp.pi, *, dps: int = 30) -> Optimum[mp.mpf]:
-    """The best threshold on the reading, for ``r = D/Dn`` in (0, inf].
+    r"""The best threshold on the reading: the root of `threshold_equation`, or else the cap.
 
-    The paper caps the threshold at pi; ``theta_max=inf`` lifts the cap.
+    Parameters
+    ----------
+    z : number
+        The noise, or price of a reset, :math:`x_c D/v_0`, from 0 to infinity.
+    r : number
+        The ratio of signal to noise, :math:`D/D_n`, above 0. Infinity makes the reading exact.
+    theta_max : number
+        The largest threshold allowed, above 0. The paper's is :math:`\pi`; infinity lifts the cap.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    results.Optimum
+        From `critical_noise` on, `speed` is 0, and `theta_a` and `mean_time` are infinite.
+
+    Examples
+    --------
+    >>> from derivations import measurement
+    >>> best = measurement.optimum("0.1", r=1)
+    >>> print(best.theta_a, best.speed)
+    1.48714928462995 0.595333841926854
     """
     return _solver(r, theta_max).optimum(z, dps)
 
 
 @guarded
 def critical_noise(r: Any, theta_max: Any = sp.pi, *, dps: int = 30) -> mp.mpf:
-    """The z from which on no threshold up to `theta_max` pays."""
+    r"""The noise at and above which never resetting beats every threshold up to the cap.
+
+    Parameters
+    ----------
+    r : number
+        The ratio of signal to noise, :math:`D/D_n`, above 0. Infinity makes the reading exact.
+    theta_max : number
+        The largest threshold allowed, above 0. The paper's is :math:`\pi`; infinity lifts the cap.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    mpf
+        :math:`z_c`, in units of :math:`v_0/D`.
+    """
     return _solver(r, theta_max).critical_noise(dps)
 
 
 @guarded
 def speed(theta_a: Any, z: Any, r: Any, *, dps: int = 30) -> mp.mpf:
-    """The speed at any threshold."""
+    """The long-run speed at any threshold on the reading: :math:`(R - z)/T`, from `cycle`.
+
+    Parameters
+    ----------
+    theta_a : number
+        The threshold in radians, above 0; or infinity, never to reset.
+    z : number
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    r : number
+        The ratio of signal to noise, :math:`D/D_n`, above 0. Infinity makes the reading exact.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    mpf
+        The speed, net of the price of resets, in units of :math:`v_0`.
+    """
     return _solver(r, sp.oo).speed(theta_a, z, dps)
 
 
 @guarded
 def optimum_array(z: Any, r: Any, theta_max: Any = sp.pi) -> Optimum[np.ndarray]:
-    """`optimum` in floats, over an array of `z`."""
+    """`optimum` in floats, for many noises and one sensor.
+
+    Parameters
+    ----------
+    z : array_like
+        Prices of a reset, in units of :math:`v_0/D`, from 0 to infinity.
+    r, theta_max : number
+        As for `optimum`.
+
+    Returns
+    -------
+    results.Optimum
+        Each field is an array with the shape of `z`.
+    """
     return _solver(r, theta_max).optimum_array(z)
 
 
 @guarded
 def speed_array(theta_a: Any, z: Any, r: Any) -> np.ndarray:
-    """`speed` in floats, over arrays of `theta_a` and `z`."""
+    """`speed` in floats, for many thresholds or noises and one sensor.
+
+    Parameters
+    ----------
+    theta_a, z : array_like
+        As for `speed`. They are broadcast together.
+    r : number
+        The ratio of signal to noise, :math:`D/D_n`, above 0. Infinity makes the reading exact.
+
+    Returns
+    -------
+    ndarray
+        The speeds, in units of :math:`v_0`.
+    """
     return _solver(r, sp.oo).speed_array(theta_a, z)
 
 
 @guarded
 def small_noise_series(order: int) -> series.Expansion:
-    """The threshold and speed up to ``eps**order``, while the threshold is under any cap."""
+    r"""The best threshold and speed as power series in a multiple of :math:`z^{1/4}`.
+
+    They hold while the threshold is under any cap.
+
+    Parameters
+    ----------
+    order : int
+        The highest power of :math:`\epsilon`, from 1 to 200.
+
+    Returns
+    -------
+    series.Expansion
+        Its `control` is the threshold. Its method `at` needs ``r``.
+    """
     return series.small_noise(cycle(), order)
 
 
 @guarded
 def heading_density(theta: Any, theta_a: Any, r: Any) -> np.ndarray:
-    """The steady density of the true heading on the circle, in floats."""
+    """The steady density of the true heading on the circle, in floats.
+
+    Parameters
+    ----------
+    theta : array_like
+        Headings, in radians.
+    theta_a : number
+        The threshold on the reading, in radians, above 0; or infinity, never to reset.
+    r : number
+        The ratio of signal to noise, :math:`D/D_n`, above 0. Infinity makes the reading exact.
+
+    Returns
+    -------
+    ndarray
+        The density at each heading, per radian.
+    """
     r = exact("r", r, ends="(]")
     if r == sp.oo:
         return partial.heading_density(theta, theta_a, r)

@@ -39,7 +39,7 @@ def fast(expression: sp.Expr, *arguments: sp.Symbol) -> Function:
 
 @guarded
 def guard_digits(inputs: Sequence[sp.Expr], power: int = 2) -> int:
-    """Digits to spare for cancellations as deep as `power` factors of each input."""
+    """Extra working digits, for terms that cancel down to the size of each input to a `power`."""
     return 20 + power * sum(map(decades, inputs))
 
 
@@ -90,13 +90,16 @@ def rising_root(function: Function, slope: Function, low: mp.mpf, high: mp.mpf) 
     So this bisects the logarithm, then takes Newton steps that may not leave the bracket.
     """
     if low == 0:
+        # Step down from `high` until the function is negative.
         shrink = mp.mpf(2)
         while function(low := high / shrink) >= 0:
             # A cautious descent: far below the root, the function is rounding noise.
             high, shrink = low, min(shrink**2, 16)
             if mp.mag(low) < -10 * mp.mp.prec:
                 raise ArithmeticError("the function does not change sign")
-    x, last_step, untried_ends = mp.sqrt(low * high), high - low, {low, high}
+    x = mp.sqrt(low * high)
+    last_step = high - low
+    untried_ends = {low, high}
     for _ in range(4 * mp.mp.prec):
         value = function(x)
         low, high = (x, high) if value < 0 else (low, x)
@@ -110,7 +113,7 @@ def rising_root(function: Function, slope: Function, low: mp.mpf, high: mp.mpf) 
             x, last_step = nearest, 2 * (high - low)
             continue
         if not (low < x - step < high and abs(step) < last_step / 2):
-            step = x - mp.sqrt(low * high)
+            step = x - mp.sqrt(low * high)  # Newton strays or stalls, so bisect
         if high - low <= 4 * mp.eps * high:
             break
         x, last_step = x - step, abs(step)

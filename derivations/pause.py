@@ -30,26 +30,51 @@ _FLOAT_MARGIN = 1e-6  # a smaller pause or progress would keep under nine digits
 
 @dataclass(frozen=True)
 class Round:
-    """One roll and the pause that follows it, for any threshold."""
+    """One roll and the pause that follows it, as expressions in ``theta_a`` and ``tau``.
+
+    Attributes
+    ----------
+    speed
+        The speed over rolls and pauses together.
+    mean_time
+        The mean duration of the roll alone.
+    stopped_fraction
+        The share of time spent in pauses.
+    condition
+        Vanishes at the best threshold, and has the sign of the speed's slope.
+    best_speed
+        The speed, if ``theta_a`` is the best threshold.
+    pause
+        The length of pause for which ``theta_a`` is the best threshold.
+    """
 
     speed: sp.Expr
-    """Over rolls and pauses together."""
     mean_time: sp.Expr
-    """Of the roll alone."""
     stopped_fraction: sp.Expr
     condition: sp.Expr
-    """Vanishes at the best threshold, and has the sign of the speed's slope."""
     best_speed: sp.Expr
-    """The speed where it is stationary."""
     pause: sp.Expr
-    """The tau at which it is stationary."""
 
 
 @guarded
 @cache
 def derive(reward: sp.Expr = bellman.COSINE) -> Round:
-    """Renewal and reward, with the pause added to the duration of each cycle."""
-    (theta_a, tau), roll = _ARGUMENTS, threshold_cycle(reward)
+    r"""Apply renewal and reward, with the pause added to the duration of each cycle.
+
+    .. math:: v = \frac{R}{T + \tau_s}
+
+    Parameters
+    ----------
+    reward : sympy.Expr
+        The rate of progress :math:`\gamma`, an even function of ``theta``.
+
+    Returns
+    -------
+    Round
+        The round for any threshold.
+    """
+    theta_a, tau = _ARGUMENTS
+    roll = threshold_cycle(reward)
     total = roll.duration + tau
     speed = roll.reward / total
     condition = sp.expand(sp.cancel(speed.diff(theta_a) * total**2 / total.diff(theta_a)))
@@ -59,19 +84,44 @@ def derive(reward: sp.Expr = bellman.COSINE) -> Round:
 
 
 def _columns() -> tuple[sp.Expr, ...]:
+    """The fields of a `PauseOptimum` that follow its threshold."""
     return derive().speed, derive().mean_time, derive().stopped_fraction
 
 
 @cache
 def _rising_condition() -> tuple[sp.Expr, sp.Expr]:
+    """A function that rises through 0 at the best threshold, and its slope."""
     return -derive().condition, -derive().condition.diff(symbols.theta_a)
 
 
 @guarded
 def optimum(tau: Any, *, dps: int = 30) -> PauseOptimum[mp.mpf]:
-    """The threshold with the best speed over the ground. Stopping pays however long it takes.
+    r"""The threshold with the best speed over the ground. Stopping pays however long it takes.
 
-    ``tau = 0`` and ``tau = inf`` give the limits.
+    The threshold is the root in :math:`[0, \pi]` of
+
+    .. math:: \theta_a\tan(\theta_a/2) - \tfrac12\theta_a^2 = \tau_s ,
+
+    and the speed there is :math:`v^* = \sin\theta_a/\theta_a`.
+
+    Parameters
+    ----------
+    tau : number
+        The length of a pause, :math:`Dt_s`, from 0 to infinity. The two ends give the limits.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    results.PauseOptimum
+        `mean_time` is that of a roll, without its pause.
+
+    Examples
+    --------
+    >>> from derivations import pause
+    >>> best = pause.optimum("0.5")
+    >>> print(best.theta_a, best.stopped_fraction)
+    1.70701369293995 0.255499907104198
     """
     tau, dps = exact("tau", tau), digits(dps)
     if tau in (0, sp.oo):
@@ -91,11 +141,8 @@ def optimum(tau: Any, *, dps: int = 30) -> PauseOptimum[mp.mpf]:
 
 
 def _at(formula: sp.Expr, theta_a: Any, tau: Any, dps: int) -> mp.mpf:
-    theta_a, tau, dps = (
-        exact("theta_a", theta_a, ends="(]"),
-        exact("tau", tau, ends="[)"),
-        digits(dps),
-    )
+    theta_a = exact("theta_a", theta_a, ends="(]")
+    tau, dps = exact("tau", tau, ends="[)"), digits(dps)
     if theta_a == sp.oo:  # the walker never stops, and gets nowhere
         return mp.mpf(0)
     return evaluate(formula, {symbols.theta_a: theta_a, symbols.tau: tau}, dps)
@@ -103,19 +150,60 @@ def _at(formula: sp.Expr, theta_a: Any, tau: Any, dps: int) -> mp.mpf:
 
 @guarded
 def speed(theta_a: Any, tau: Any, *, dps: int = 30) -> mp.mpf:
-    """The speed at any threshold, over rolls and pauses together."""
+    r"""The speed at any threshold, over rolls and pauses together.
+
+    .. math:: v = \frac{1 - \cos\theta_a}{\theta_a^2/2 + \tau_s}
+
+    Parameters
+    ----------
+    theta_a : number
+        The threshold in radians, above 0; or infinity, never to reset.
+    tau : number
+        The length of a pause, in units of :math:`1/D`: finite, and 0 or more.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    mpf
+        The speed, in units of :math:`v_0`.
+    """
     return _at(derive().speed, theta_a, tau, dps)
 
 
 @guarded
 def stopped_fraction(theta_a: Any, tau: Any, *, dps: int = 30) -> mp.mpf:
-    """The share of time spent in pauses, at any threshold."""
+    r"""The share of time spent in pauses, at any threshold.
+
+    .. math:: p_r = \frac{\tau_s}{\theta_a^2/2 + \tau_s}
+
+    Parameters
+    ----------
+    theta_a, tau, dps
+        As for `speed`.
+
+    Returns
+    -------
+    mpf
+        :math:`p_r`, from 0 to 1.
+    """
     return _at(derive().stopped_fraction, theta_a, tau, dps)
 
 
 @guarded
 def optimum_array(tau: Any) -> PauseOptimum[np.ndarray]:
-    """`optimum` in floats, over an array of `tau`."""
+    """`optimum` in floats, for many lengths of pause at once.
+
+    Parameters
+    ----------
+    tau : array_like
+        Lengths of a pause, in units of :math:`1/D`, from 0 to infinity.
+
+    Returns
+    -------
+    results.PauseOptimum
+        Each field is an array with the shape of `tau`.
+    """
     tau, rise = floats("tau", tau), fast(_rising_condition()[0], *_ARGUMENTS)
     angle = rising_roots(lambda x: rise(x, tau), np.zeros(tau.shape), np.pi)
     table = np.stack([angle, *(fast(f, *_ARGUMENTS)(angle, tau) for f in _columns())], -1)
@@ -126,7 +214,18 @@ def optimum_array(tau: Any) -> PauseOptimum[np.ndarray]:
 
 @guarded
 def speed_array(theta_a: Any, tau: Any) -> np.ndarray:
-    """`speed` in floats, over arrays of `theta_a` and `tau`."""
+    """`speed` in floats, for many thresholds or pauses at once.
+
+    Parameters
+    ----------
+    theta_a, tau : array_like
+        As for `speed`. They are broadcast together.
+
+    Returns
+    -------
+    ndarray
+        The speeds, in units of :math:`v_0`.
+    """
     angle, tau = np.broadcast_arrays(floats("theta_a", theta_a, ends="(]"), floats("tau", tau))
     speeds = np.array(fast(derive().speed, *_ARGUMENTS)(angle, tau))
     progress = fast(ideal.cycle().reward, symbols.theta_a)(angle)
@@ -137,7 +236,17 @@ def speed_array(theta_a: Any, tau: Any) -> np.ndarray:
 def heading_density(theta: Any, theta_a: Any, tau: Any) -> np.ndarray:
     """The steady density of walkers that are rolling along `theta`, in floats.
 
-    It integrates to 1 less the stopped fraction.
+    Parameters
+    ----------
+    theta : array_like
+        Headings, in radians.
+    theta_a, tau
+        As for `speed`.
+
+    Returns
+    -------
+    ndarray
+        The ideal navigator's density, scaled to integrate to 1 less the stopped fraction.
     """
     exact("tau", tau, ends="[)")
     rolling = 1.0
@@ -148,37 +257,85 @@ def heading_density(theta: Any, theta_a: Any, tau: Any) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Expansion(series.Expansion):
-    """The threshold, the speed and the `stopped_fraction` as polynomials in eps."""
+    """The optimum with pauses, as polynomials in a small parameter ``eps``.
+
+    Attributes
+    ----------
+    parameter
+        What ``eps`` stands for, in terms of ``tau``.
+    control
+        The best threshold.
+    speed
+        The best speed.
+    stopped_fraction
+        The share of time spent in pauses.
+    """
 
     stopped_fraction: sp.Expr
 
     @guarded
     def at(self, tau: Any, **_: Any) -> list[mp.mpf]:  # type: ignore[override]
-        """The threshold and the speed at the pause `tau`, at mpmath's working precision."""
+        """Sum the series for one length of pause.
+
+        Parameters
+        ----------
+        tau : number
+            The length of a pause, in units of :math:`1/D`: 0 or more.
+
+        Returns
+        -------
+        list of mpf
+            The threshold and the speed, at mpmath's working precision.
+        """
         return super().at(0, tau_s=exact("tau", tau))
 
 
 @cache
 def _expand(small: sp.Expr, angle: sp.Expr, x: sp.Symbol, order: int) -> Expansion:
-    """The optimum as the function `small` of tau vanishes, and with it x in `angle`."""
-    (theta_a, tau), model = _ARGUMENTS, derive()
-    given, top, stopped = (
-        sp.cancel(sp.cancel(f.subs(tau, model.pause)).subs(theta_a, angle))
-        for f in (small, model.speed, model.stopped_fraction)
-    )
-    first, second = (series.revert(small, given, f, x, order) for f in (top, stopped))
-    return Expansion(first.parameter, angle.subs(x, first.control), first.speed, second.speed)
+    """Expand in `small`, which is tau or 1/tau. The threshold is `angle`, in the small x."""
+    theta_a, tau = _ARGUMENTS
+    model = derive()
+
+    def at_optimum(formula: sp.Expr) -> sp.Expr:
+        return sp.cancel(sp.cancel(formula.subs(tau, model.pause)).subs(theta_a, angle))
+
+    given = at_optimum(small)
+    best = series.revert(small, given, at_optimum(model.speed), x, order)
+    stopped = series.revert(small, given, at_optimum(model.stopped_fraction), x, order).speed
+    return Expansion(best.parameter, angle.subs(x, best.control), best.speed, stopped)
 
 
 @guarded
 def short_pause_series(order: int) -> Expansion:
-    """The optimum up to ``eps**order``, where eps is a multiple of ``tau**(1/4)``."""
+    r"""The optimum as power series in :math:`\epsilon = (24\tau_s)^{1/4}`.
+
+    Parameters
+    ----------
+    order : int
+        The highest power of :math:`\epsilon`, from 1 to 200.
+
+    Returns
+    -------
+    Expansion
+        The series for short pauses.
+    """
     order = whole("order", order, 1, series.MAX_ORDER)
     return _expand(symbols.tau, symbols.theta_a, symbols.theta_a, order)
 
 
 @guarded
 def long_pause_series(order: int) -> Expansion:
-    """The optimum up to ``eps**order``, where eps is a multiple of ``1/tau``."""
+    r"""The optimum as power series in :math:`\epsilon = 2\pi/\tau_s`.
+
+    Parameters
+    ----------
+    order : int
+        The highest power of :math:`\epsilon`, from 1 to 200.
+
+    Returns
+    -------
+    Expansion
+        The series for long pauses, in which the threshold tends to :math:`\pi`.
+    """
     order, margin = whole("order", order, 1, series.MAX_ORDER), sp.Symbol("x", positive=True)
     return _expand(1 / symbols.tau, sp.pi - margin, margin, order)

@@ -64,6 +64,7 @@ class Solver:
         """How many leading digits z shares with z_c, or None if it is not below it."""
         if z == sp.oo:
             return None
+        # A fraction can lie as close to z_c as it has digits. A digit is about three bits.
         written = (z.p.bit_length() + z.q.bit_length()) // 3 if z.is_Rational else 0
         for trial in (15, 100, dps + written + MAX_EXPONENT):
             critical = self.critical_noise(min(trial, MAX_DPS))
@@ -75,6 +76,7 @@ class Solver:
 
     @guarded
     def optimum(self, z: Any, dps: int) -> Optimum[mp.mpf]:
+        """The control at which the cycle's noise is `z`, with its speed and mean time."""
         z, dps, cycle = exact("z", z), digits(dps), self.cycle
         if z == 0:
             top_speed = evaluate(cycle.top_speed, self.values, dps)
@@ -97,16 +99,18 @@ class Solver:
 
     @guarded
     def speed(self, control: Any, z: Any, dps: int) -> mp.mpf:
+        """The speed at any control. An infinite one never resets, and gets nowhere."""
         name = self.cycle.control.name
         control, z = exact(name, control, ends="(]"), exact("z", z, ends="[)")
+        dps = digits(dps)
         if control == sp.oo:
-            digits(dps)
             return mp.mpf(0)
         values = {self.cycle.control: control, z_symbol: z, **self.values}
-        return evaluate(self.cycle.speed, values, digits(dps))
+        return evaluate(self.cycle.speed, values, dps)
 
     @guarded
     def speed_array(self, control: Any, z: Any) -> np.ndarray:
+        """`speed` in floats. Entries at which floats fail are done again in mpmath."""
         control, z = np.broadcast_arrays(
             floats(self.cycle.control.name, control, ends="(]"), floats("z", z)
         )
@@ -120,6 +124,7 @@ class Solver:
 
     @guarded
     def optimum_array(self, z: Any) -> Optimum[np.ndarray]:
+        """`optimum` in floats. Entries at which floats fail are done again in mpmath."""
         z, critical = floats("z", z), float(self.critical_noise(15))
         with mp.workdps(30):
             last = float(self.last_control(*map(to_mpf, self.values.values())))

@@ -34,7 +34,20 @@ def _drift() -> sp.Expr:
 
 @guarded
 def generator(function: sp.Expr) -> sp.Expr:
-    """The rate at which the mean of a `function` of theta changes."""
+    r"""The rate at which the mean of a function of the angle changes.
+
+    .. math:: \mathcal L u = u'' + \cot\theta\,u'
+
+    Parameters
+    ----------
+    function : sympy.Expr
+        The function :math:`u`, in ``theta``.
+
+    Returns
+    -------
+    sympy.Expr
+        :math:`\mathcal L u`, in units of :math:`D`.
+    """
     return function.diff(theta, 2) + _drift() * function.diff(theta)
 
 
@@ -58,7 +71,15 @@ def _total(rate: sp.Expr) -> sp.Expr:
 @guarded
 @cache
 def cycle() -> Cycle:
-    """The mean progress and duration between resets."""
+    r"""The mean progress and duration between resets.
+
+    .. math:: R = \sin^2\frac{\theta_a}{2}, \qquad T = -2\ln\cos\frac{\theta_a}{2}
+
+    Returns
+    -------
+    Cycle
+        :math:`R` as its `reward` and :math:`T` as its `duration`.
+    """
     return Cycle(_total(bellman.COSINE), _total(sp.S.One))
 
 
@@ -69,39 +90,120 @@ def _solver() -> Solver:
 
 @guarded
 def optimum(z: Any, *, dps: int = 30) -> Optimum[mp.mpf]:
-    """The best threshold, its speed and the mean time between resets, at the noise `z`."""
+    r"""The best threshold, its speed and the mean time between resets.
+
+    .. math:: 1 - v^* + v^*\ln v^* = z, \quad v^* = \cos^2\frac{\theta_a}{2}
+
+    Parameters
+    ----------
+    z : number
+        The noise, or price of a reset, :math:`x_c D/v_0`, from 0 to infinity.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    results.Optimum
+        From `critical_noise` on, `speed` is 0, and `theta_a` and `mean_time` are infinite.
+
+    Examples
+    --------
+    >>> from derivations import sphere
+    >>> best = sphere.optimum("0.1")
+    >>> print(best.theta_a, best.speed)
+    1.39481008975816 0.587539613272788
+    """
     return _solver().optimum(z, dps)
 
 
 @guarded
 def critical_noise(*, dps: int = 30) -> mp.mpf:
-    """The z from which on no reset pays."""
+    """The noise at and above which it is best never to reset. It is 1, half that in the plane.
+
+    Parameters
+    ----------
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    mpf
+        :math:`z_c`, in units of :math:`v_0/D`.
+    """
     return _solver().critical_noise(dps)
 
 
 @guarded
 def speed(theta_a: Any, z: Any, *, dps: int = 30) -> mp.mpf:
-    """The speed at any threshold, net of the cost of resets. From pi on, none is ever reached."""
+    r"""The long-run speed at any threshold: :math:`(R - z)/T`, from `cycle`.
+
+    Parameters
+    ----------
+    theta_a : number
+        The threshold in radians, above 0. One of :math:`\pi` or more is never reached.
+    z : number
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    mpf
+        The speed, net of the price of resets, in units of :math:`v_0`.
+    """
     reached = exact("theta_a", theta_a, ends="(]") < sp.pi
     return _solver().speed(theta_a if reached else sp.oo, z, dps)
 
 
 @guarded
 def optimum_array(z: Any) -> Optimum[np.ndarray]:
-    """`optimum` in floats, over an array of `z`."""
+    """`optimum` in floats, for many noises at once.
+
+    Parameters
+    ----------
+    z : array_like
+        Prices of a reset, in units of :math:`v_0/D`, from 0 to infinity.
+
+    Returns
+    -------
+    results.Optimum
+        Each field is an array with the shape of `z`.
+    """
     return _solver().optimum_array(z)
 
 
 @guarded
 def speed_array(theta_a: Any, z: Any) -> np.ndarray:
-    """`speed` in floats, over arrays of `theta_a` and `z`."""
+    """`speed` in floats, for many thresholds or noises at once.
+
+    Parameters
+    ----------
+    theta_a, z : array_like
+        As for `speed`. They are broadcast together.
+
+    Returns
+    -------
+    ndarray
+        The speeds, in units of :math:`v_0`.
+    """
     angle = floats("theta_a", theta_a, ends="(]")
     return _solver().speed_array(np.where(angle > np.pi, np.inf, angle), z)
 
 
 @guarded
 def small_noise_series(order: int) -> series.Expansion:
-    """The threshold and speed up to ``eps**order``, where eps is a multiple of ``z**(1/4)``."""
+    r"""The best threshold and speed as power series in :math:`\epsilon = (32z)^{1/4}`.
+
+    Parameters
+    ----------
+    order : int
+        The highest power of :math:`\epsilon`, from 1 to 200.
+
+    Returns
+    -------
+    series.Expansion
+        Its `control` is the threshold.
+    """
     order = whole("order", order, 1, series.MAX_ORDER)
     top = sp.cancel(cycle().best_speed)
     return series.revert(z, cycle().reward - top * cycle().duration, top, theta_a, order)
@@ -115,7 +217,22 @@ def _pause() -> sp.Expr:
 
 @guarded
 def pause_optimum(tau: Any, *, dps: int = 30) -> PauseOptimum[mp.mpf]:
-    """The best threshold when a stop takes the time `tau`, in (0, inf), and costs nothing else."""
+    r"""The best threshold when a stop takes time and has no other price.
+
+    It maximises :math:`R/(T + \tau_s)`, from `cycle`.
+
+    Parameters
+    ----------
+    tau : number
+        The length of a pause, in units of :math:`1/D`: finite, and above 0.
+    dps : int
+        The number of correct digits, from 1 to 10,000.
+
+    Returns
+    -------
+    results.PauseOptimum
+        `mean_time` is that of a roll, without its pause.
+    """
     return _pause_optimum(exact("tau", tau, ends="()"), digits(dps))
 
 
@@ -142,9 +259,16 @@ def _pause_optimum(length: sp.Expr, dps: int) -> PauseOptimum[mp.mpf]:
 @guarded
 @cache
 def steady_density() -> sp.Expr:
-    """The steady density of theta on (0, theta_a).
+    r"""The steady density of the angle to the goal, inside the threshold.
 
-    One walker for each cycle flows out across every ring, and none is left at the threshold.
+    One walker in each cycle flows out across every ring, and none is left at the threshold. So
+
+    .. math:: P_\mathrm{ss} = \frac{\sin\theta}{T}\,\ln\frac{\tan(\theta_a/2)}{\tan(\theta/2)} .
+
+    Returns
+    -------
+    sympy.Expr
+        The density per radian, in ``theta`` and ``theta_a``.
     """
     half = sp.Symbol("x", positive=True)  # tan(theta/2), in which the integrand is rational
     angle = 2 * sp.atan(half)
@@ -155,7 +279,20 @@ def steady_density() -> sp.Expr:
 
 @guarded
 def heading_density(theta: Any, theta_a: Any) -> np.ndarray:
-    """The steady density of the angle to the goal, in floats. It integrates to 1 over [0, pi]."""
+    r"""`steady_density` in floats.
+
+    Parameters
+    ----------
+    theta : array_like
+        Angles to the goal, in radians: 0 or more.
+    theta_a : number
+        The threshold in radians, above 0. One of :math:`\pi` or more is never reached.
+
+    Returns
+    -------
+    ndarray
+        The density per radian. It integrates to 1 over :math:`[0, \pi]`.
+    """
     return _density(floats("theta", theta), float(exact("theta_a", theta_a, ends="(]")))
 
 

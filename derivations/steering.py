@@ -205,7 +205,7 @@ def _at(name: str, angle: sp.Expr, parameters: list[sp.Expr], dps: Any) -> mp.mp
 
 @guarded
 def critical_noise(k: Any, *, dps: int = 30) -> mp.mpf:
-    r"""The price from which on no stop pays, if stops take no time.
+    r"""The price at and above which it is best never to stop, if stops take no time.
 
     With a pause as well, stopping pays while :math:`z + \tau_s I_1(k)/I_0(k)` is below this.
 
@@ -226,7 +226,9 @@ def critical_noise(k: Any, *, dps: int = 30) -> mp.mpf:
 
 @guarded
 def critical_pause(k: Any, *, dps: int = 30) -> mp.mpf:
-    r"""The pause from which on no stop pays, if stops have no price: :math:`z_c I_0(k)/I_1(k)`.
+    r"""The pause at and above which it is best never to stop, if stops have no price.
+
+    .. math:: \tau_c = z_c\,\frac{I_0(k)}{I_1(k)}
 
     Parameters
     ----------

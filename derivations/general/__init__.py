@@ -86,10 +86,42 @@ def optimum(
     breakpoints: Iterable[Any] = (),
     dps: int = 30,
 ) -> GeneralOptimum[mp.mpf]:
-    """The best of all pairs of thresholds. Resets land at 0, or at the best angle if `aim`.
+    r"""The best of all pairs of thresholds.
 
-    The thresholds lie at most a turn apart, and either may be past pi. Of equally good aims, the
-    nearest to 0 is returned, and then the positive one.
+    It maximises `speed` by policy iteration. The thresholds lie at most a turn apart, and either
+    may be past :math:`\pi`.
+
+    Parameters
+    ----------
+    z : number
+        The noise, or price of a reset, :math:`x_c D/v_0`, from 0 to infinity.
+    reward : number, sympy.Expr or callable
+        The rate of progress :math:`\gamma(\theta)`, in units of :math:`v_0`. It must be real and
+        finite.
+    turning : number, sympy.Expr or callable
+        The turning rate :math:`b(\theta)`, in units of :math:`D` and positive to the left. Its
+        integral may range over at most 200 in one turn, so a constant lies within ±31.8.
+    aim : bool
+        Whether to choose the landing angle too; if not, it is 0. Of equally good aims, the nearest
+        to 0 is returned, and then the positive one.
+    breakpoints : iterable of number
+        Headings in :math:`[-\pi, \pi]` at which a plain function bends or jumps.
+    dps : int
+        The number of correct digits, from 1 to 200.
+
+    Returns
+    -------
+    results.GeneralOptimum
+        The policy, its speed and its mean time between resets.
+
+    Examples
+    --------
+    A walker that veers to the left should stop sooner on that side:
+
+    >>> from derivations import general
+    >>> best = general.optimum("0.1", turning=1, dps=15)
+    >>> print(best.lower, best.upper)
+    -1.42622746861266 1.19589149318244
     """
     z, aim, dps = exact("z", z), _free_aim(aim), _digits(dps)
     return _problem(reward, turning, breakpoints).optimum(z, aim, dps)
@@ -104,7 +136,18 @@ def critical_noise(
     breakpoints: Iterable[Any] = (),
     dps: int = 30,
 ) -> mp.mpf:
-    """The z from which on no reset pays."""
+    """The noise at and above which it is best never to reset.
+
+    Parameters
+    ----------
+    reward, turning, aim, breakpoints, dps
+        As for `optimum`.
+
+    Returns
+    -------
+    mpf
+        :math:`z_c`, in units of :math:`v_0/D`.
+    """
     aim, dps = _free_aim(aim), _digits(dps)
     return _problem(reward, turning, breakpoints).critical(aim, dps)[1]
 
@@ -121,9 +164,30 @@ def speed(
     breakpoints: Iterable[Any] = (),
     dps: int = 30,
 ) -> mp.mpf:
-    """The mean reward, net of resets, of a walker that lands at the angle `aim`.
+    r"""The long-run mean reward of any policy, net of resets: :math:`(R - z)/T`.
 
-    The thresholds lie on either side of it, within 8 pi of 0; or both are infinite.
+    :math:`R` is the value at the aim of the solution of
+
+    .. math:: u'' + b\,u' = -\gamma, \qquad u(\theta_\pm) = 0 ,
+
+    and :math:`T` is the same with :math:`\gamma = 1`.
+
+    Parameters
+    ----------
+    lower, upper : number
+        The thresholds in radians, on either side of `aim` and within :math:`8\pi` of 0; or both
+        infinite, never to reset.
+    z : number
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    reward, turning, breakpoints, dps
+        As for `optimum`.
+    aim : number
+        The angle at which a reset lands, in radians, within :math:`2\pi` of 0.
+
+    Returns
+    -------
+    mpf
+        The speed, net of the price of resets, in units of :math:`v_0`.
     """
     policy, z, dps = _policy(lower, upper, aim), exact("z", z, ends="[)"), _digits(dps)
     return _problem(reward, turning, breakpoints).cycle(policy, z, dps)[0]
@@ -139,7 +203,18 @@ def mean_time(
     breakpoints: Iterable[Any] = (),
     dps: int = 30,
 ) -> mp.mpf:
-    """The mean time between resets, for any policy that `speed` takes."""
+    """The mean time between resets, for any policy.
+
+    Parameters
+    ----------
+    lower, upper, turning, aim, breakpoints, dps
+        As for `speed`.
+
+    Returns
+    -------
+    mpf
+        :math:`T`, in units of :math:`1/D`.
+    """
     policy, dps = _policy(lower, upper, aim), _digits(dps)
     return _problem(1, turning, breakpoints).cycle(policy, sp.S.Zero, dps)[1]
 
@@ -153,7 +228,20 @@ def optimum_array(
     aim: bool = False,
     breakpoints: Iterable[Any] = (),
 ) -> GeneralOptimum[np.ndarray]:
-    """`optimum` in floats, over an array of `z`."""
+    """`optimum` in floats, for many noises at once.
+
+    Parameters
+    ----------
+    z : array_like
+        Prices of a reset, in units of :math:`v_0/D`, from 0 to infinity.
+    reward, turning, aim, breakpoints
+        As for `optimum`.
+
+    Returns
+    -------
+    results.GeneralOptimum
+        Each field is an array with the shape of `z`.
+    """
     z, aim = floats("z", z), _free_aim(aim)
     problem = _problem(reward, turning, breakpoints)
     table = problem.optimum_floats(z, aim)
@@ -172,7 +260,20 @@ def speed_array(
     aim: Any = 0,
     breakpoints: Iterable[Any] = (),
 ) -> np.ndarray:
-    """`speed` in floats, over arrays of `lower`, `upper`, `z` and `aim`."""
+    """`speed` in floats, for many policies or noises at once.
+
+    Parameters
+    ----------
+    lower, upper, z, aim : array_like
+        As for `speed`. They are broadcast together.
+    reward, turning, breakpoints
+        As for `optimum`.
+
+    Returns
+    -------
+    ndarray
+        The speeds, in units of :math:`v_0`.
+    """
     angles = {"lower": lower, "upper": upper, "aim": aim}
     arrays = [floats(name, values, -math.inf) for name, values in angles.items()]
     z, problem = floats("z", z), _problem(reward, turning, breakpoints)
@@ -197,7 +298,20 @@ def heading_density(
     aim: Any = 0,
     breakpoints: Iterable[Any] = (),
 ) -> np.ndarray:
-    """The steady density of the heading on the circle, in floats."""
+    """The steady density of the heading on the circle, in floats.
+
+    Parameters
+    ----------
+    theta : array_like
+        Headings, in radians.
+    lower, upper, turning, aim, breakpoints
+        As for `speed`.
+
+    Returns
+    -------
+    ndarray
+        The density at each heading, per radian.
+    """
     angles, policy = floats("theta", theta, -math.inf, "(]"), _policy(lower, upper, aim)
     if not np.isfinite(angles).all():
         raise ValueError(f"theta must hold finite angles; got {theta!r}")
@@ -208,7 +322,18 @@ def heading_density(
 
 @guarded
 def as_function(expression: Any) -> Callable[[float], float]:
-    """A reward or turning rate in theta as a plain function of a float, for `sim.General`."""
+    """Turn a reward or a turning rate into the plain function that `sim.General` takes.
+
+    Parameters
+    ----------
+    expression : sympy.Expr or number
+        An expression in ``theta`` and no other symbol.
+
+    Returns
+    -------
+    callable
+        A function from a float to a float.
+    """
     expression = definition("expression", expression)
     if not isinstance(expression, sp.Expr):
         raise TypeError(f"expression must be a SymPy expression in theta; got {expression!r}")

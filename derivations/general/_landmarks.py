@@ -29,11 +29,10 @@ class Landmark(NamedTuple):
             starts_positive = self.function(low) > 0
             while high - low > resolution:
                 middle = (low + high) / 2
-                low, high = (
-                    (middle, high)
-                    if (self.function(middle) > 0) == starts_positive
-                    else (low, middle)
-                )
+                if (self.function(middle) > 0) == starts_positive:
+                    low = middle
+                else:
+                    high = middle
         return (low + high) / 2
 
 
@@ -117,7 +116,8 @@ def find(expression: sp.Expr) -> tuple[list[Landmark], list[mp.mpf]]:
                 with mp.workprec(3 * _PROBE_BITS):
                     found = _sign_changes(sought, sorted({*even, *probes}))
                 probes += [landmark.locate() for landmark in found]
-                breaks += found if is_switch else []
+                if is_switch:
+                    breaks += found
             if len(set(probes)) > MAX_LANDMARKS:
                 raise OverflowError
     return breaks, sorted(set(probes))

@@ -43,9 +43,10 @@ class _Splitter:
     def __init__(self, profile: Profile, accuracy: mp.mpf) -> None:
         self.profile, self.accuracy = profile, accuracy
         self.size = self._seen = mp.mpf(profile.size)
-        self.relief = mp.mpf(0)  # how many times the accuracy the last panel's variation is worth
+        self.relief = mp.mpf(0)  # the last panel's variation times its width, over the tolerance
 
     def _sample(self, grid: Grid) -> list[mp.mpf]:
+        """The profile at the nodes. The two ends are taken just inside, clear of any jump."""
         first, *inner, last = grid.nodes
         with mp.workprec(3 * mp.mp.prec):  # as 0/0 at an end would cancel every digit
             nudge = self.accuracy * mp.mpf(10) ** (2 - SPARE_DIGITS)
@@ -56,6 +57,7 @@ class _Splitter:
             return [ends[0], *map(self.profile, inner), ends[1]]
 
     def _cancels(self, x: mp.mpf) -> bool:
+        """Whether the profile loses digits at `x`, at the working precision."""
         with mp.workprec(3 * mp.mp.prec):
             careful = self.profile(x)
         try:
@@ -98,7 +100,8 @@ class _Splitter:
             raise self.profile.not_finite(left)
         self.size = max(self.size, typical)
         row, span = grid.fit(values), values.span()
-        tail, self.relief = row.tail(), span * width / (self.accuracy * (self.size or span or 1))
+        tail = row.tail()
+        self.relief = span * width / (self.accuracy * (self.size or span or 1))
         if self.relief < 1 and tail > 1e-9 * span:
             # Too narrow to matter, and a polynomial would ring: join the ends by a straight line.
             first, last = values.integers[[0, -1]]
@@ -205,6 +208,7 @@ def _split(piece: _Piece, relief: mp.mpf) -> list[_Piece]:
 
 
 def _edges(profiles: Sequence[Profile], given: Sequence[sp.Expr], gap: mp.mpf) -> list[mp.mpf]:
+    """The quarter turns, and every breakpoint that is more than `gap` from another edge."""
     edges = mp.linspace(-mp.pi, mp.pi, 5)
     found = [landmark.locate() for profile in profiles for landmark in profile.breaks]
     for x in (*map(to_mpf, given), *found):
@@ -241,16 +245,18 @@ def cover(
         failed, culprit = [], reward
         for piece in pending:
             left, right, degree, *_ = piece
-            if (
-                is_steep := right - left < 0.6
-                and abs(turning.near((left + right) / 2) * (right - left)) > 2
-            ):
+            width = right - left
+            is_steep = width < 0.6 and abs(turning.near((left + right) / 2) * width) > 2
+            if is_steep:
                 degree = _degree(degree * (1 + (_max_swing() - _SAFE_SWING) / 20))
             grid, rows, panel = Grid(left, right, degree), [], None
             # A panel that is narrow only because Phi is steep needs few samples of each function.
             coarse = Grid(left, right, _degree(degree / 2)) if is_steep else None
             for splitter in splitters:
-                if (row := (coarse and splitter.fit(coarse)) or splitter.fit(grid)) is None:
+                row = splitter.fit(coarse) if coarse else None
+                if row is None:
+                    row = splitter.fit(grid)
+                if row is None:
                     culprit = splitter.profile
                     break
                 rows.append(row.padded(degree + 1))
@@ -258,11 +264,12 @@ def cover(
                 panel = _panel(grid, rows[0], rows[1], accuracy * splitters[0].size)
             if panel is not None:
                 panels.append(panel)
-                if (turning_points := turning_points + len(panel.turns) - 2) > MAX_TURNING_POINTS:
+                turning_points += len(panel.turns) - 2  # its two ends do not count
+                if turning_points > MAX_TURNING_POINTS:
                     raise reward.unresolved()
                 continue
             failed.append(_split(piece, max(x.relief for x in splitters[: len(rows) + 1])))
-            if right - left < accuracy / 1000:
+            if width < accuracy / 1000:
                 raise culprit.not_finite(left)
             if len(failed) > _MAX_UNRESOLVED:
                 raise culprit.unresolved()

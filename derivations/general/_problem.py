@@ -29,7 +29,7 @@ def _first_digits(dps: int, lost: float) -> int:
 
 
 class Problem:
-    """Construction refuses any function that has no answer."""
+    """A reward and a turning rate. Making one raises `ValueError` if either cannot be handled."""
 
     def __init__(
         self, reward: Definition, turning: Definition, breakpoints: tuple[sp.Expr, ...]
@@ -105,7 +105,7 @@ class Problem:
                         a == b or abs(a - b) < tolerance * abs(a) < mp.inf for a, b, _ in pairs
                     ]
                     vanish = [abs(a) < floor * scale for a, _, scale in pairs]
-                    if all(map(max, agree, vanish)):
+                    if all(same or zero for same, zero in zip(agree, vanish, strict=True)):
                         with mp.workdps(dps + 3):
                             return [
                                 mp.mpf(0) if is_zero else +a
@@ -118,26 +118,28 @@ class Problem:
         )
 
     def _lost(self, low: float = -math.pi, high: float = math.pi) -> float:
+        """The digits that exp(Phi) makes cancel between two headings."""
         return self._swing(low, high) / math.log(10)
 
-    def _last_to_pay(self, table: Table, free_aim: bool) -> Critical:
+    def _critical_on(self, table: Table, free_aim: bool) -> Critical:
+        """The critical noise and its policy, found once for each table."""
         if (table, free_aim) not in self._criticals:
             self._criticals[table, free_aim] = Search(table, free_aim, 0).critical()
         return self._criticals[table, free_aim]
 
     def _rough_critical(self, free_aim: bool, dps: int = 0) -> Critical:
-        """Good to a float's digits. If that needs a new table, it is one that serves `dps` too."""
+        """The critical noise to a float's digits. Any new table is made fine enough for `dps`."""
         digits = _FLOAT_TABLE_DIGITS + 10 * math.ceil((self._lost() - 3) / 10)
         if digits > _FLOAT_TABLE_DIGITS:
             digits = max(digits, _first_digits(dps, self._lost()))
         table = self._table(digits)
         with mp.workdps(digits + SPARE_DIGITS):
-            return self._last_to_pay(table, free_aim)
+            return self._critical_on(table, free_aim)
 
     def critical(self, free_aim: bool, dps: int) -> list[mp.mpf]:
         """The speed of a walker that never resets, and the critical noise."""
         return self._settled(
-            lambda table: self._last_to_pay(table, free_aim)[:2], [self.size] * 2, dps, self._lost()
+            lambda table: self._critical_on(table, free_aim)[:2], [self.size] * 2, dps, self._lost()
         )
 
     def _digits_lost_to(self, z: sp.Expr, free_aim: bool, dps: int) -> int:
@@ -156,14 +158,15 @@ class Problem:
 
         def compute(table: Table) -> list[mp.mpf]:
             search, price = Search(table, free_aim, mp.mpf(10) ** -(dps // 2 + 6)), to_mpf(z)
-            critical = self._last_to_pay(table, free_aim)
+            critical = self._critical_on(table, free_aim)
             if price >= critical.noise - 1000 * table.accuracy * table.size * 10 ** self._lost():
                 return [-mp.inf, mp.inf, mp.mpf(0), critical.speed, mp.inf]
             if z == 0:
                 best, speed = search.free_resets(critical.speed)
                 return [best.lower, best.upper, best.aim, speed, mp.mpf(0)]
             starts = found[-1:] or [critical.policy, *search.narrow_policies(price)]
-            found.append(best := search.best(price, starts))
+            best = search.best(price, starts)
+            found.append(best)  # the next, finer table starts from here
             reward, duration = search.cycle(best)
             return [best.lower, best.upper, best.aim, (reward - price) / duration, duration]
 
@@ -179,8 +182,9 @@ class Problem:
         """A row of `GeneralOptimum` for each z; NaN where floats cannot be trusted."""
         rows = np.full((z.size, 5), np.nan)
         never, limit, widest = self._rough_critical(free_aim)
-        never, limit = float(never) * (abs(never) > 1e-15 * self.size), float(limit)
-        rows[z.ravel() > limit + self.size * 1e-12] = -np.inf, np.inf, 0, never + 0.0, np.inf
+        never = float(never) if abs(never) > 1e-15 * self.size else 0.0  # less is only rounding
+        limit = float(limit)
+        rows[z.ravel() > limit + self.size * 1e-12] = -np.inf, np.inf, 0, never, np.inf
         if self._floats is None:
             return rows.reshape(*z.shape, 5)
         search = Search(self._floats, free_aim, 1e-6)
@@ -192,18 +196,14 @@ class Problem:
                 continue
             try:
                 starts = [Policy(*map(float, widest)), *(last or search.narrow_policies(price))]
-                last = [best := search.best(price, starts)]
+                best = search.best(price, starts)
+                last = [best]
                 reward, duration = search.cycle(best)
             except ArithmeticError:
                 continue
             if self._floats_suffice(best, smallest):
-                rows[index] = (
-                    best.lower,
-                    best.upper,
-                    best.aim,
-                    (reward - price) / duration,
-                    duration,
-                )
+                speed = (reward - price) / duration
+                rows[index] = best.lower, best.upper, best.aim, speed, duration
         return rows.reshape(*z.shape, 5)
 
     def cycle(self, policy: Policy, z: sp.Expr, dps: int) -> list[mp.mpf]:
@@ -248,7 +248,8 @@ class Problem:
                 spike = table.at(x)
 
                 def integrals(point: Point) -> Point:  # from the lower threshold upwards
-                    mass = spike.weight * (point.x >= x and point is not points[0])
+                    is_past_spike = point.x >= x and point is not points[0]
+                    mass = spike.weight if is_past_spike else 0
                     return point._replace(
                         K_gamma=mass, F_gamma=mass * (point.Lambda - spike.Lambda)
                     )
@@ -262,6 +263,7 @@ class Problem:
             def wrapped(angle: float) -> float:
                 first = angle - math.tau * math.floor((angle - rough.lower) / math.tau)
                 copies = np.arange(first, rough.upper, math.tau) if not never else [angle]
-                return float(sum(at(0 * table.pi + float(x)) for x in copies))
+                number = type(table.pi)  # float or mpf
+                return float(sum(at(number(float(x))) for x in copies))
 
             return np.vectorize(wrapped, otypes=[float])(angles)

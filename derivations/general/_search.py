@@ -28,7 +28,7 @@ class Policy(NamedTuple):
 
 
 class Critical(NamedTuple):
-    """The `speed` without resets, and the last `policy` to match it, at the price `noise`."""
+    """The `speed` without resets, the critical `noise`, and the `policy` that ties with it."""
 
     speed: Any
     noise: Any
@@ -47,7 +47,8 @@ class Search:
 
     def __init__(self, table: Table, free_aim: bool, tolerance: Any) -> None:
         self.table, self.free_aim, self.tolerance = table, free_aim, tolerance
-        self.formulas, self.turn, self.zero = formulas(), 2 * table.pi, 0 * table.pi
+        self.formulas = formulas()
+        self.turn, self.zero = 2 * table.pi, 0 * table.pi  # both of the table's type, float or mpf
         self._last_crossing: dict[Any, Any] = {}
         self._last_zeros: list[Any] = []
 
@@ -106,6 +107,7 @@ class Search:
 
     @staticmethod
     def _tied_for_best(extremes: list[_Extreme], lowest: bool) -> list[_Extreme]:
+        """The lowest minima, or the highest maxima, that rounding errors cannot tell apart."""
         sign = 1 if lowest else -1
         rivals = [x for x in extremes if x.is_minimum == lowest]
         if not rivals:
@@ -115,7 +117,8 @@ class Search:
 
     def _whole_turns(self, aim: Any) -> Any:
         """What to subtract to bring `aim` into (-pi, pi], with a margin for rounding."""
-        return self.turn * (int((aim + self.table.pi - 1e-9) / self.turn + 1000) - 1000)
+        turns = (aim + self.table.pi - 1e-9) / self.turn
+        return self.turn * (int(turns + 1000) - 1000)  # the floor, of a float or an mpf
 
     def _preference(self, aim: Any) -> tuple[float, bool]:
         """Of equally good aims, the one nearest to 0 is chosen, and then the positive one."""
@@ -140,10 +143,12 @@ class Search:
         return all(abs(a - b) <= allowed for a, b in zip(old, new, strict=True))
 
     def _rounds(self) -> Iterator[int]:
+        """Count the rounds of an iteration, and raise if it uses them all."""
         yield from range(200 if isinstance(self.zero, float) else _MAX_ROUNDS)
         raise ArithmeticError("the thresholds did not settle")
 
     def _climb(self, policy: Policy, z: Any) -> Policy:
+        """Improve `policy` until it no longer moves."""
         for _ in self._rounds():
             v, old = self.speed(policy, z), policy
             policy, aim = self._improved(policy, v, self._crossings(v))
@@ -203,7 +208,7 @@ class Search:
         return found
 
     def critical(self) -> Critical:
-        """Without resets the surplus is periodic; a reset pays if it gains more than its price."""
+        """The critical noise: the most that a reset gains on the surplus of never resetting."""
         at, zero = self.table.at, self.zero
         v, tilt = self.formulas.never_reset(at(-self.table.pi), at(self.table.pi))
         found = self._extremes(v, tilt, zero, self._crossings(v))

@@ -91,6 +91,7 @@ class Table:
         return Table([panel.rounded() for panel in self.panels], float(self.size), 4e-15)
 
     def _forward(self, start: Point, x: Any, local: list[Any]) -> Point:
+        """The point `x`, from the `start` of its panel and the panel's `local` integrals to it."""
         gamma, swing, scale, gain, time, total_gain, total_time = local
         _, _, weight, Lambda, K_gamma, K_1, F_gamma, F_1 = start
         scale /= weight
@@ -109,11 +110,11 @@ class Table:
         """The start from which `_forward` leads to `end`."""
         _, swing, scale, gain, time, total_gain, total_time = local
         weight = end.weight * self._exp(-swing)
-        K_gamma, K_1, scale = end.K_gamma - weight * gain, end.K_1 - weight * time, scale / weight
-        F_gamma, F_1 = (
-            end.F_gamma - K_gamma * scale - total_gain,
-            end.F_1 - K_1 * scale - total_time,
-        )
+        scale /= weight
+        K_gamma = end.K_gamma - weight * gain
+        K_1 = end.K_1 - weight * time
+        F_gamma = end.F_gamma - K_gamma * scale - total_gain
+        F_1 = end.F_1 - K_1 * scale - total_time
         return Point(None, None, weight, end.Lambda - scale, K_gamma, K_1, F_gamma, F_1)
 
     def _start(self, index: int) -> Point:
@@ -128,7 +129,8 @@ class Table:
         return starts[index]
 
     def at(self, x: Any) -> Point:
-        turn = int((x + self.pi) / (2 * self.pi) + 1000) - 1000
+        """The integrals at the heading `x`, which may lie in any turn."""
+        turn = int((x + self.pi) / (2 * self.pi) + 1000) - 1000  # the floor, of a float or an mpf
         angle = x - 2 * turn * self.pi
         index = max(bisect_right(self._edges, angle) - 1, 0)
         start = self._start(turn * len(self.panels) + index)
