@@ -47,7 +47,18 @@ class CheckFailed(AssertionError):
 
 
 def seed(label: str) -> int:
-    """The seed for the simulation called `label`. Setting ``NAVBOOK_SEED`` changes every one."""
+    """The seed for a simulation. Setting ``NAVBOOK_SEED`` changes every one.
+
+    Parameters
+    ----------
+    label : str
+        A name for the simulation. Different names give unrelated seeds.
+
+    Returns
+    -------
+    int
+        A 64-bit seed.
+    """
     text = f"{os.environ.get('NAVBOOK_SEED') or 0}/{label}"
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "big")
 
@@ -63,13 +74,15 @@ def _report(
     against: str | None = None,
     **facts: Any,
 ) -> None:
+    """Raise `CheckFailed`, or show the check's line with the `facts` that the ledger needs."""
     if against is not None and against not in _FIXED_REFERENCES:
         raise ValueError(f"against must be 'paper', 'package' or None; got {against!r}")
     if at is not None:
         facts["at"] = setting(at)
         what = f"{what}, at {facts['at']}"
     if not passed:
-        message = f"{claim}: {'could not refute ' * refute}{what}: {finding}"
+        failure = f"could not refute {what}" if refute else what
+        message = f"{claim}: {failure}: {finding}"
         if against:
             message += (
                 f"\nIn this check it is only {_FIXED_REFERENCES[against]} that differs. "
@@ -114,13 +127,34 @@ def symbolic(
     refute: bool = False,
     against: str | None = None,
 ) -> None:
-    """SymPy reduces ``left - right`` to exactly zero. Sequences are compared entry by entry."""
+    """Check that SymPy reduces ``left - right`` to exactly zero.
+
+    Parameters
+    ----------
+    claim : str
+        The claim's name in ``book/claims.toml``.
+    what : str
+        What is tested, in Markdown, for the line on the page.
+    left, right : sympy.Expr or sequence
+        Exact expressions, with no floats. Sequences are compared entry by entry, and a single
+        `right` with every entry of `left`.
+    refute : bool
+        Pass only if every difference is instead clearly not zero at a test point.
+    against : {"paper", "package"}, optional
+        Marks `right` as a fixed reference, which a changed model must differ from.
+
+    Raises
+    ------
+    CheckFailed
+        If the check fails, as do all the others.
+    """
     for one, other in _pairs(left, right):
         sides = sp.sympify(one, strict=True), sp.sympify(other, strict=True)
         if any(side.has(sp.Float) for side in sides):
             raise TypeError(f"{claim}: a symbolic check needs exact expressions, not floats")
         difference = sides[0] - sides[1]
-        if not (_is_nonzero_somewhere if refute else _reduces_to_zero)(difference):
+        passed = _is_nonzero_somewhere(difference) if refute else _reduces_to_zero(difference)
+        if not passed:
             finding = f"the difference is {difference}"
             _report(False, claim, "derived", what, finding, refute, against=against)
     finding = "not identical" if refute else "exactly"
@@ -128,12 +162,21 @@ def symbolic(
 
 
 def positive(claim: str, what: str, expression: sp.Expr) -> None:
-    """SymPy proves, from the assumptions on its symbols, that `expression` is positive."""
+    """Check that SymPy proves an expression positive.
+
+    Parameters
+    ----------
+    claim, what : str
+        As for `symbolic`.
+    expression : sympy.Expr
+        The proof may use only the assumptions on its symbols.
+    """
     proved = expression.is_positive or sp.factor(expression).is_positive
     _report(proved, claim, "derived", what, "proved" if proved else f"not proved for {expression}")
 
 
 def _digits_shared(one: Any, other: Any) -> int | None:
+    """How many significant digits two values have in common; None if either is not finite."""
     one, other = (
         mp.mpmathify(x.evalf(mp.mp.dps) if isinstance(x, sp.Expr) else x) for x in (one, other)
     )
@@ -155,7 +198,25 @@ def precision(
     at: Any = None,
     against: str | None = None,
 ) -> None:
-    """Two different routes agree to `digits` significant digits; fewer than 50 need a `reason`."""
+    """Check that two different routes agree to many significant digits.
+
+    Parameters
+    ----------
+    claim, what : str
+        As for `symbolic`.
+    left, right : number or sequence
+        The values from each route. A float can witness at most 15 digits.
+    digits : int
+        The digits that must agree, relative to `right`, or in absolute terms where that is 0.
+    reason : str, optional
+        Why fewer than 50 digits are enough. It is required if they are fewer.
+    refute : bool
+        Pass only if every pair instead shares fewer than half of those digits.
+    at : str or mapping, optional
+        Where the claim was tested.
+    against : {"paper", "package"}, optional
+        As for `symbolic`.
+    """
     if digits < DIGITS and not reason:
         raise ValueError(f"{claim}: give the reason for asking fewer than {DIGITS} digits")
     pairs = _pairs(left, right)
@@ -171,7 +232,9 @@ def precision(
         return
     # Beyond the digits asked for, agreement between floats varies with the processor.
     found = min(*shared, digits) if reason else min(shared)
-    finding = f"{found} digit{'s' * (found != 1)}" + (f"; {reason}" if reason else "")
+    finding = "1 digit" if found == 1 else f"{found} digits"
+    if reason:
+        finding += f"; {reason}"
     if found < digits:
         finding += f"; wanted {digits}: {pairs[shared.index(min(shared))]}"
     _report(found >= digits, claim, "checked", what, finding, at=at, against=against, digits=found)
@@ -189,14 +252,32 @@ def order(
     refute: bool = False,
     at: Any = None,
 ) -> None:
-    """`errors` fall as ``steps**expected``: the slope of a log-log fit is `within` of it.
+    """Check that errors fall as a given power of a step, by a log-log fit.
 
-    Errors may be simulated estimates.
+    Parameters
+    ----------
+    claim, what : str
+        As for `symbolic`.
+    steps : sequence of number
+        Three or more values of the small quantity.
+    errors : sequence of number or of sim.Estimate
+        The error at each: finite, and not 0.
+    expected : float
+        The power.
+    within : float
+        How far the fitted slope may be from that power.
+    witness : str
+        The column of the ledger. With estimates it is always ``"simulated"``.
+    refute : bool
+        Pass only if the slope instead misses by more than four times `within`.
+    at : str or mapping, optional
+        Where the claim was tested.
     """
     pairs = _pairs(steps, errors)
     logs = np.array([[float(mp.log(abs(getattr(x, "value", x)))) for x in pair] for pair in pairs])
     if len(logs) < 3 or not np.isfinite(logs).all():
         raise CheckFailed(f"{claim}: {what}: an order needs three or more finite, non-zero errors")
+    # The fitted slope is a weighted sum of the logarithms, and the weights also give its noise.
     weights = np.polyfit(logs[:, 0], np.eye(len(logs)), 1)[0]
     slope = weights @ logs[:, 1]
     miss = abs(slope - expected)
@@ -226,10 +307,24 @@ def simulation(
     at: Any = None,
     against: str | None = None,
 ) -> None:
-    """Every estimate is within 5 standard errors, and every standard error is under `max_stderr`.
+    """Check that every estimate is within 5 standard errors of its exact value.
 
-    The bound, which is a fraction of the exact value if `relative`, keeps noise from passing.
-    A refutation needs every estimate to be more than 8 standard errors away.
+    Parameters
+    ----------
+    claim, what : str
+        As for `symbolic`.
+    estimates : sim.Estimate or sequence
+        What was simulated.
+    exact : number or sequence
+        What was predicted: one value for all, or one for each.
+    max_stderr : float
+        The largest standard error allowed. It keeps a noisy run from passing.
+    relative : bool
+        Whether that bound is a fraction of the exact value.
+    refute : bool
+        Pass only if every estimate is instead more than 8 standard errors away.
+    at, against
+        As for `precision`.
     """
     values, errors, truths = np.array(
         [(found.value, found.stderr, float(truth)) for found, truth in _pairs(estimates, exact)]
@@ -240,10 +335,10 @@ def simulation(
     deviations = np.abs(values - truths) / errors
     deviation = float(deviations.min() if refute else deviations.max())
     largest = np.format_float_positional(sizes.max(), 2, fractional=False, trim="-")
-    extreme = (
-        "" if len(values) == 1 else f"{len(values)} values, at {'least' if refute else 'most'} "
-    )
-    finding = f"{extreme}{deviation:.1f} s.e. away; {'relative ' * relative}s.e. up to {largest}"
+    kind = "relative s.e." if relative else "s.e."
+    finding = f"{deviation:.1f} s.e. away; {kind} up to {largest}"
+    if len(values) > 1:
+        finding = f"{len(values)} values, at {'least' if refute else 'most'} {finding}"
     passed = deviation > REFUTING_ERRORS if refute else deviation <= TOLERATED_ERRORS
     chance = _falls_short(deviations, REFUTING_ERRORS) if refute else len(values) * _FALSE_ALARM
     facts = {"deviation": round(deviation, 1), "chance": float(f"{chance:.2e}")}
@@ -260,9 +355,22 @@ def distribution(
     *,
     at: Any = None,
 ) -> None:
-    """Bin `counts` from at least `min_samples` independent draws pass a chi-squared test.
+    """Check a histogram by a chi-squared test, which fails at a p-value of 1e-6.
 
-    Whatever the bins leave out is tested as one more bin.
+    Parameters
+    ----------
+    claim, what : str
+        As for `symbolic`.
+    counts : array_like
+        The number of samples in each bin.
+    probabilities : array_like
+        The exact probability of each bin. Whatever they leave out is tested as one more bin.
+    samples : int
+        The number of independent draws.
+    min_samples : int
+        The fewest draws allowed. It keeps a small sample from passing.
+    at : str or mapping, optional
+        Where the claim was tested.
     """
     observed, expected = np.array(_pairs(counts, probabilities), dtype=float).T
     expected = expected * samples
@@ -273,11 +381,11 @@ def distribution(
     # Sparse bins join the emptiest full one, where the chi-squared law still holds.
     full = expected >= _SMALLEST_EXPECTED_COUNT
     host = np.argmin(expected[full])
-    pooled = [
-        x[full] + (np.arange(full.sum()) == host) * x[~full].sum() for x in (observed, expected)
-    ]
+    pooled_observed, pooled_expected = observed[full], expected[full]
+    pooled_observed[host] += observed[~full].sum()
+    pooled_expected[host] += expected[~full].sum()
     freedom = int(full.sum()) - 1
-    statistic = float(np.sum((pooled[0] - pooled[1]) ** 2 / pooled[1]))
+    statistic = float(np.sum((pooled_observed - pooled_expected) ** 2 / pooled_expected))
     p_value = chdtrc(freedom, statistic)
     finding = f"{samples:,} samples; χ² = {statistic:.0f} for {freedom + 1} bins, p = {p_value:.2g}"
     deviation = round(abs(statistic - freedom) / math.sqrt(2 * max(freedom, 1)), 1)
@@ -286,7 +394,17 @@ def distribution(
 
 
 def increasing(claim: str, what: str, *sequences: Any, at: Any = None) -> None:
-    """Each sequence rises strictly. Simulated ones must rise by over 4 standard errors a step."""
+    """Check that each sequence rises strictly.
+
+    Parameters
+    ----------
+    claim, what : str
+        As for `symbolic`.
+    *sequences : sequence of number or of sim.Estimate
+        Two or more values each. Estimates must rise by over 4 standard errors at every step.
+    at : str or mapping, optional
+        Where the claim was tested.
+    """
     steps = [pair for x in map(list, sequences) for pair in _pairs(x[:-1], x[1:])]
     if not steps:
         raise ValueError(f"{claim}: there is nothing to compare")
@@ -309,10 +427,28 @@ def _waive(claim: str, witness: str, reason: str, title: str, **facts: Any) -> N
 
 
 def inapplicable(claim: str, witness: str, reason: str) -> None:
-    """State on the page, and in the ledger, why no check of one kind could test a claim."""
+    """State on the page, and in the ledger, why no check of one kind could test a claim.
+
+    Parameters
+    ----------
+    claim : str
+        As for `symbolic`.
+    witness : {"derived", "checked", "simulated"}
+        The kind that is missing.
+    reason : str
+        Why, in Markdown and with no full stop.
+    """
     _waive(claim, witness, reason, f"Not {witness}")
 
 
 def unproved(claim: str, reason: str) -> None:
-    """State that a claim, or a part of it, could have a proof and has none here."""
+    """State that a claim, or a part of it, could have a proof and has none here.
+
+    Parameters
+    ----------
+    claim : str
+        As for `symbolic`.
+    reason : str
+        What is left unproved, in Markdown and with no full stop.
+    """
     _waive(claim, "derived", reason, "Not proved", unproved=True)

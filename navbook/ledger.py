@@ -79,6 +79,7 @@ def read_claims(source: Path) -> list[Claim]:
 
 
 def _faults(claims: list[Claim], records: list[Record]) -> Iterator[str]:
+    """Each way in which the checks fall short of the claims."""
     for unknown in sorted({record.claim for record in records} - {claim.id for claim in claims}):
         yield f"a check names {unknown}, which is not in {CLAIMS_FILE}"
     for claim in claims:
@@ -93,24 +94,27 @@ def _faults(claims: list[Claim], records: list[Record]) -> Iterator[str]:
 
 
 def _entry(witness: str, own: list[Record]) -> str:
+    """The cell for one witness of a claim: its weakest result, as a link to that check."""
     records = [record for record in own if record.witness == witness and not record.refutes]
     ran = [record for record in records if not record.waived]
     if gap := next((record for record in records if record.unproved), None):
         return f"{{ref}}`{'in part' if ran else 'not proved'} <{gap.anchor}>`"
     if not ran:
         return f"{{ref}}`n/a <{records[0].anchor}>`"
-    best, text = ran[0], {"derived": "exact", "checked": "holds", "simulated": "holds"}[witness]
+    linked = ran[0]
+    text = "exact" if witness == "derived" else "holds"
     if precise := [record for record in ran if record.digits is not None]:
         precise.sort(key=lambda record: record.digits or 0)
-        best = precise[0]
-        fewest, most = best.digits or 0, precise[-1].digits
+        linked = precise[0]
+        fewest, most = linked.digits or 0, precise[-1].digits
         text = f"{fewest}–{most} digits" if fewest < 50 and fewest != most else f"{fewest} digits"
     elif noisy := [record for record in ran if record.deviation is not None]:
-        best = max(noisy, key=lambda record: record.deviation or 0)
-        text = f"{best.deviation} s.e."
+        linked = max(noisy, key=lambda record: record.deviation or 0)
+        text = f"{linked.deviation} s.e."
     elif fitted := [record for record in ran if record.order is not None]:
-        best, text = fitted[0], f"order {fitted[0].order}"
-    return f"{{ref}}`{text} <{best.anchor}>`"
+        linked = fitted[0]
+        text = f"order {linked.order}"
+    return f"{{ref}}`{text} <{linked.anchor}>`"
 
 
 def _heading(record: Record) -> str:
@@ -137,10 +141,17 @@ def chance_of_failing(notebooks: Mapping[str, Mapping[str, Any]]) -> float:
 
 def _row(claim: Claim, own: list[Record]) -> str:
     refutation = next((record for record in own if record.refutes), None)
-    verdict = "supported" if any(record.unproved for record in own) else "confirmed"
-    verdict = f"{{ref}}`corrected <{refutation.anchor}>`" if refutation else verdict
-    verdict += f" {claim.remark}" if claim.remark else ""
-    title = f"`{claim.id}` {claim.says}" + (f" *({claim.where})*" if claim.where else "")
+    if refutation:
+        verdict = f"{{ref}}`corrected <{refutation.anchor}>`"
+    elif any(record.unproved for record in own):
+        verdict = "supported"
+    else:
+        verdict = "confirmed"
+    if claim.remark:
+        verdict += f" {claim.remark}"
+    title = f"`{claim.id}` {claim.says}"
+    if claim.where:
+        title += f" *({claim.where})*"
     title = re.sub(r"(?<!\\)\|", r"\\|", title + _scope(claim, own))  # a bar would end the cell
     return f"| {' | '.join([title, *(_entry(witness, own) for witness in WITNESSES), verdict])} |"
 

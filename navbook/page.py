@@ -20,17 +20,42 @@ _last_remark: tuple[int | None, str] | None = None
 
 
 def emit(data: dict[str, str], **facts: Any) -> None:
-    """Display a MIME bundle. The site build reads `facts` back from the output's metadata."""
+    """Display an output, with facts that the site's builder reads back.
+
+    Parameters
+    ----------
+    data : dict
+        The content for each MIME type.
+    **facts
+        Values that JSON can hold. They are stored in the output's metadata.
+    """
     display(data, raw=True, metadata={"navbook": facts} if facts else None)
 
 
 def say(text: str) -> None:
-    """Show Markdown, so that the numbers in a sentence can be computed."""
+    """Show a sentence or a paragraph, so that its numbers can be computed.
+
+    Parameters
+    ----------
+    text : str
+        Markdown. Any common indentation is removed.
+    """
     emit({"text/markdown": textwrap.dedent(text).strip()})
 
 
 def latex(value: Any) -> str:
-    """LaTeX for an expression; a string is taken to be LaTeX already."""
+    """Set an expression in the order and grouping in which a person would write it.
+
+    Parameters
+    ----------
+    value : sympy.Expr or str
+        The expression. A string is taken to be LaTeX already.
+
+    Returns
+    -------
+    str
+        LaTeX, with no dollar signs.
+    """
     return value if isinstance(value, str) else _arrange.latex(value)
 
 
@@ -84,14 +109,37 @@ def form(result: Any, text: str, /, **names: Any) -> str:
 
 
 def series(expansion: sp.Expr, per_line: int = 5, variable: sp.Symbol = eps) -> str:
-    """LaTeX for the start of a series, lowest power first. Later lines continue `show`'s block."""
+    """Set the start of a series, lowest power first.
+
+    Parameters
+    ----------
+    expansion : sympy.Expr
+        A sum of powers of `variable`.
+    per_line : int
+        The number of terms on a line, 1 or more. Later lines continue the block of `show`.
+    variable : sympy.Symbol
+        The small quantity.
+
+    Returns
+    -------
+    str
+        LaTeX that ends in dots.
+    """
     return _arrange.series(sp.sympify(expansion), variable, per_line).tex() + r" + \cdots"
 
 
 def show(equations: Mapping[Any, Any], label: str | None = None, boxed: bool = False) -> None:
-    """Typeset ``{left: right}`` pairs. A `label` numbers them, and `boxed` marks a main result.
+    """Display equations, aligned at their equals signs.
 
-    A list on the right is set as ``left = first = second``.
+    Parameters
+    ----------
+    equations : mapping
+        From each left side to its right side, as expressions or LaTeX. A list on the right is set
+        as ``left = first = second``.
+    label : str, optional
+        A name such as ``"eq-speed"``, which numbers the block and lets a link find it.
+    boxed : bool
+        Whether to frame it as a main result.
     """
     lines = [
         f"{latex(left)} &= {' = '.join(map(latex, right if isinstance(right, list) else [right]))}"
@@ -103,12 +151,41 @@ def show(equations: Mapping[Any, Any], label: str | None = None, boxed: bool = F
 
 
 def chain(left: Any, *rights: Any, label: str | None = None) -> None:
-    """Typeset ``left = first = second ...``, one step to a line."""
+    """Display ``left = first = second ...``, with one step to a line.
+
+    Parameters
+    ----------
+    left : sympy.Expr or str
+        The left side.
+    *rights : sympy.Expr or str
+        The steps.
+    label : str, optional
+        As for `show`.
+    """
     show({left: r" \\[4pt] &= ".join(map(latex, rights))}, label)
 
 
 def short(value: Any, digits: int = 3) -> str:
-    """A number to at most `digits` significant figures, with no trailing zeros, as Markdown."""
+    """Write a number briefly, with no trailing zeros.
+
+    Parameters
+    ----------
+    value : number
+        The number.
+    digits : int
+        The most significant figures to keep, from 1 to 6.
+
+    Returns
+    -------
+    str
+        Markdown.
+
+    Examples
+    --------
+    >>> from navbook import page
+    >>> page.short(2.4587), page.short(0.5)
+    ('2.46', '0.5')
+    """
     if math.isinf(value := float(value)):
         return "∞"
     mantissa, _, power = f"{float(f'{value:.{digits}g}') + 0:.6g}".partition("e")
@@ -117,17 +194,51 @@ def short(value: Any, digits: int = 3) -> str:
 
 
 def degrees(angle: Any) -> str:
-    """An angle in radians, to the nearest degree."""
+    """Write an angle to the nearest degree.
+
+    Parameters
+    ----------
+    angle : number
+        The angle, in radians.
+
+    Returns
+    -------
+    str
+        Such as ``57°``.
+    """
     return f"{math.degrees(angle):.0f}°"
 
 
 def percent(share: Any) -> str:
-    """A share as a percentage, to two significant figures."""
+    """Write a share as a percentage, to two significant figures.
+
+    Parameters
+    ----------
+    share : number
+        The share, where 1 is the whole.
+
+    Returns
+    -------
+    str
+        Such as ``7.5%``.
+    """
     return f"{short(100 * share, 2)}%"
 
 
 def setting(values: str | Mapping[str, Any]) -> str:
-    """``{"z": [0.1, 1]}`` as ``$z$ = 0.1, 1``. A long list is given by its ends; text stays."""
+    """Write out the values at which something was tested.
+
+    Parameters
+    ----------
+    values : str or mapping
+        From LaTeX names to a number or a list. A list of more than five is given by its ends. Text
+        is returned as it is.
+
+    Returns
+    -------
+    str
+        Markdown, such as ``$z$ = 0.1, 1`` for ``{"z": [0.1, 1]}``.
+    """
     if isinstance(values, str):
         return values
     parts = []
@@ -143,7 +254,20 @@ def setting(values: str | Mapping[str, Any]) -> str:
 
 
 def number(value: Any, digits: int = 6) -> str:
-    """A number to `digits` significant figures, as Markdown."""
+    """Write a number to a fixed number of significant figures, trailing zeros included.
+
+    Parameters
+    ----------
+    value : number or sympy.Expr
+        The number. An ``mpf`` or an exact expression can supply more digits than a float.
+    digits : int
+        The significant figures, 1 or more.
+
+    Returns
+    -------
+    str
+        Markdown.
+    """
     if not isinstance(value, mp.mpf):
         value = mp.mpf(sp.N(value, digits + 5) if isinstance(value, sp.Expr) else float(value))
     if mp.isinf(value):
@@ -154,18 +278,43 @@ def number(value: Any, digits: int = 6) -> str:
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A table as Markdown text."""
+    """Write a table.
+
+    Parameters
+    ----------
+    header : sequence of str
+        The title of each column.
+    rows : iterable of sequence
+        The cells of each row, which may hold Markdown.
+
+    Returns
+    -------
+    str
+        Markdown.
+    """
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Show a table. Cells may hold Markdown."""
+    """Display a table.
+
+    Parameters
+    ----------
+    header, rows
+        As for `markdown_table`.
+    """
     say(markdown_table(header, rows))
 
 
 def source(function: Any) -> None:
-    """Show the code of a step that lives in a package."""
+    """Display the code of a step that lives in a package.
+
+    Parameters
+    ----------
+    function : callable
+        A function whose source is in a file.
+    """
     code = textwrap.dedent(inspect.getsource(function)).removeprefix("@cache\n")
     name = f"{function.__module__}.{function.__qualname__}"
     emit({"text/markdown": f"From `{name}`:\n\n```python\n{code}```"})

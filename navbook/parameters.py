@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,18 +13,38 @@ import sympy as sp
 
 @dataclass(frozen=True)
 class Number:
-    """A number from `low` to `high`, given as a number or as a string."""
+    """The range of a number. The reader may give it as a number or as a string.
+
+    Parameters
+    ----------
+    low, high : float
+        The ends, which are allowed.
+    whole : bool
+        Whether it must be a whole number.
+    """
 
     low: float
     high: float
     whole: bool = False
 
     def given(self, others: Any) -> "Number":
-        """The range, once the `others` that it depends on are known."""
+        """The range, once the parameters that it depends on are known.
+
+        Parameters
+        ----------
+        others : object
+            The parameters accepted so far, as attributes.
+
+        Returns
+        -------
+        Number
+            A range with fixed ends.
+        """
         return self
 
     def complaint(self, value: float) -> str:
-        return f"a {'whole ' * self.whole}number from {self.low:g} to {self.high:g}"
+        kind = "a whole number" if self.whole else "a number"
+        return f"{kind} from {self.low:g} to {self.high:g}"
 
     def accept(self, name: str, value: Any, others: Any) -> Any:
         limits = self.given(others)
@@ -36,28 +57,61 @@ class Number:
         return int(number) if number.is_integer() else number
 
     def at(self, place: Callable[[], float], others: Any) -> Any:
-        """The value a fraction ``place()`` of the way through the range, to three figures."""
+        """A value in the range, to three figures.
+
+        Parameters
+        ----------
+        place : callable
+            It returns how far through the range to go, from 0 to 1. A positive range that spans
+            more than a factor of 30 is crossed on a log scale.
+        others : object
+            As for `given`.
+
+        Returns
+        -------
+        float or int
+            The value.
+        """
         limits, part = self.given(others), place()
         low, high = limits.low, limits.high
-        value = low * (high / low) ** part if high > 30 * low > 0 else low + (high - low) * part
-        value = (
-            min(max(float(f"{value:.3g}"), low), high) if 0 < part < 1 else [low, high][part > 0]
-        )
+        if part <= 0:
+            value = low
+        elif part >= 1:
+            value = high
+        else:
+            is_wide = high > 30 * low > 0
+            value = low * (high / low) ** part if is_wide else low + (high - low) * part
+            value = min(max(float(f"{value:.3g}"), low), high)
         return round(value) if self.whole else value
 
 
 @dataclass(frozen=True)
 class Size(Number):
-    """A number of samples. It sets the size of the error bars and of the wait, and nothing else."""
+    """The range of a number of samples, which sets only the error bars and the wait.
+
+    Parameters
+    ----------
+    low, high, whole
+        As for `Number`, but whole by default.
+    """
 
     whole: bool = True
 
 
 @dataclass(frozen=True)
 class Noise(Number):
-    """A noise from `low` to the share `high` of the critical noise.
+    """The range of a noise, which ends short of the critical noise.
 
-    `critical` is a number, or a function of the parameters accepted so far.
+    Parameters
+    ----------
+    low : float
+        The least noise.
+    high : float
+        The greatest, as a share of the critical noise.
+    whole : bool
+        As for `Number`.
+    critical : number or callable
+        The critical noise, or a function that finds it from the parameters accepted so far.
     """
 
     critical: Any = 2
@@ -82,7 +136,13 @@ class _BelowCritical(Number):
 
 @dataclass(frozen=True)
 class Pair:
-    """Two numbers. A `Noise` in the `first` place finds its critical value from the second."""
+    """The range of a pair of numbers.
+
+    Parameters
+    ----------
+    first, second : Number
+        The range of each. If the first is a `Noise`, its ``critical`` is given the second number.
+    """
 
     first: Number
     second: Number
@@ -101,7 +161,15 @@ class Pair:
 
 @dataclass(frozen=True)
 class Several:
-    """A list of `fewest` to `most` different values. They are put in rising order."""
+    """The range of a list of different values, which are put in rising order.
+
+    Parameters
+    ----------
+    each : Number or Pair
+        The range of one value.
+    fewest, most : int
+        How many there may be.
+    """
 
     each: Number | Pair
     fewest: int = 1
@@ -118,10 +186,26 @@ class Several:
         return values
 
     def at(self, place: Callable[[], float], others: Any) -> list[Any]:
-        """From `fewest` to five values. At an end of the range they start there and move in."""
-        count, values = round(self.fewest + (min(self.most, 5) - self.fewest) * place()), set()
+        """A list of `fewest` to five values. At an end of the range they start there and move in.
+
+        Parameters
+        ----------
+        place, others
+            As for `Number.at`.
+
+        Returns
+        -------
+        list
+            The values, in rising order.
+        """
+        count = round(self.fewest + (min(self.most, 5) - self.fewest) * place())
+
+        def moved_in(step: int) -> float:
+            return abs(place() - step / 7) % 1.001  # wraps round, but leaves 1 as it is
+
+        values = set()
         for step in range(100):
-            values.add(self.each.at(lambda x=step / 7: abs(place() - x) % 1.001, others))  # type: ignore[misc]
+            values.add(self.each.at(partial(moved_in, step), others))
             if len(values) == count:
                 break
         return sorted(values)
@@ -131,7 +215,28 @@ Range = Number | Pair | Several
 
 
 def accept(namespace: dict[str, Any], **ranges: Range) -> None:
-    """Turn each parameter in `namespace` into plain numbers, or say which is out of its range."""
+    """Turn a chapter's parameters into plain numbers, or say which is out of its range.
+
+    Parameters
+    ----------
+    namespace : dict
+        The chapter's ``globals()``. It is changed only if every parameter is accepted.
+    **ranges : Number, Pair or Several
+        The range of each parameter, by its name. A range may depend on those before it.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is not set, or is out of its range.
+
+    Examples
+    --------
+    >>> from navbook import parameters
+    >>> chapter = {"Z": "0.5"}
+    >>> parameters.accept(chapter, Z=parameters.Number(0, 2))
+    >>> chapter
+    {'Z': 0.5}
+    """
     accepted = SimpleNamespace()
     for name, allowed in ranges.items():
         if name not in namespace:
@@ -172,7 +277,22 @@ def formula(name: str, value: Any, *symbols: sp.Symbol, even: bool = False) -> s
 
 
 def sample(ranges: Mapping[str, Range], place: Callable[[], float], size: float) -> dict[str, Any]:
-    """A value in each range, where `place` says; sample sizes are at the fraction `size`."""
+    """Choose a value in each range, as ``make vary`` does.
+
+    Parameters
+    ----------
+    ranges : mapping
+        The ranges by name, as for `accept`.
+    place : callable
+        Each call returns how far through a range to go, from 0 to 1.
+    size : float
+        How far to go through each `Size` instead, from 0 to 1.
+
+    Returns
+    -------
+    dict
+        The values by name.
+    """
     chosen = SimpleNamespace()
     for name, allowed in ranges.items():
         where = (lambda: size) if isinstance(allowed, Size) else place

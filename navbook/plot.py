@@ -38,17 +38,50 @@ _STYLE: Any = {
 
 
 def colour(index: int) -> str:
-    """The colour of the style numbered `index`. Styles go round, for lists of any length."""
+    """The colour of a style. The six colours repeat, so a list may have any length.
+
+    Parameters
+    ----------
+    index : int
+        The number of a style, from 0.
+
+    Returns
+    -------
+    str
+        The colour, in hexadecimal.
+    """
     return COLOURS[index % len(COLOURS)]
 
 
 def marker(index: int) -> str:
-    """The marker of that style. On each round of the colours the markers shift by one."""
+    """The marker of a style. Each time the colours repeat, the markers shift by one.
+
+    Parameters
+    ----------
+    index : int
+        The number of a style, from 0.
+
+    Returns
+    -------
+    str
+        Matplotlib's code for the marker.
+    """
     return MARKERS[(index + index // len(COLOURS)) % len(MARKERS)]
 
 
 def line(index: int) -> dict[str, Any]:
-    """The colour and dashes of that style, for curves that no marker tells apart in print."""
+    """The colour and dashes of a style, for curves that no marker tells apart in print.
+
+    Parameters
+    ----------
+    index : int
+        The number of a style, from 0.
+
+    Returns
+    -------
+    dict
+        Keywords for ``axes.plot``.
+    """
     dashes = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))]
     return {"color": colour(index), "linestyle": dashes[index % len(dashes)]}
 
@@ -56,14 +89,42 @@ def line(index: int) -> dict[str, Any]:
 def panels(
     rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any
 ) -> tuple[Figure, Any]:
-    """A new figure and its axes, as from ``plt.subplots``."""
+    """Start a figure in the book's width and style.
+
+    Parameters
+    ----------
+    rows, columns : int
+        The grid of panels.
+    height : float
+        The figure's height, in inches.
+    **options
+        Passed to ``Figure.subplots``.
+
+    Returns
+    -------
+    figure, axes
+        As from ``plt.subplots``.
+    """
     mpl.rcParams.update(_STYLE)
     figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 
 def with_residuals(rows: int = 1, height: float = 4.6) -> tuple[Figure, Any]:
-    """Stacked panels, and under them one more for residuals in standard errors."""
+    """Start a figure of stacked panels, with one more below for residuals in standard errors.
+
+    Parameters
+    ----------
+    rows : int
+        The number of main panels.
+    height : float
+        The figure's height, in inches.
+
+    Returns
+    -------
+    figure, axes
+        The figure and an array of its panels, with that of the residuals last.
+    """
     figure, axes = panels(rows + 1, height=height, sharex=True, height_ratios=[3] * rows + [1.3])
     axes[-1].axhspan(-2, 2, color=PALE)
     axes[-1].axhline(0, color=GREY, linewidth=0.8)
@@ -77,7 +138,21 @@ def with_residuals(rows: int = 1, height: float = 4.6) -> tuple[Figure, Any]:
 def points(
     axes: Axes, x: Any, estimates: Sequence[Any], index: int = 0, label: str | None = None
 ) -> None:
-    """Simulated values with their error bars, in the style numbered `index`."""
+    """Draw simulated values with their error bars.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        Where to draw.
+    x : array_like
+        The position of each value.
+    estimates : sequence of sim.Estimate
+        The values.
+    index : int
+        The number of a style, from 0.
+    label : str, optional
+        Their entry in the legend.
+    """
     values, errors = [each.value for each in estimates], [each.stderr for each in estimates]
     axes.errorbar(
         x, values, errors, fmt=marker(index), color=colour(index), mfc="white", label=label
@@ -93,7 +168,17 @@ def compare(
     index: int = 0,
     label: str | None = None,
 ) -> None:
-    """Simulated `points`, and on `below` their distance from the `exact` values."""
+    """Draw simulated `points`, and below them their residuals.
+
+    Parameters
+    ----------
+    axes, below : matplotlib.axes.Axes
+        A main panel and the last panel, from `with_residuals`.
+    x, estimates, index, label
+        As for `points`.
+    exact : sequence of number
+        The exact value for each estimate.
+    """
     points(axes, x, estimates, index, label)
     residuals = [(a.value - float(b)) / a.stderr for a, b in zip(estimates, exact, strict=True)]
     below.plot(x, residuals, marker(index), color=colour(index), markersize=4)
@@ -155,7 +240,19 @@ def agreement(
 
 
 def histogram(axes: Axes, below: Axes, counted: Any, probabilities: Any, index: int = 0) -> None:
-    """A `sim.Histogram` as points, and on `below` its residuals from the bin `probabilities`."""
+    """Draw a histogram's density as points, and below them its residuals.
+
+    Parameters
+    ----------
+    axes, below : matplotlib.axes.Axes
+        As for `compare`.
+    counted : sim.Histogram
+        The counts.
+    probabilities : array_like
+        The exact probability of each bin. A bin that expects five counts or fewer has no residual.
+    index : int
+        The number of a style, from 0.
+    """
     expected = counted.samples * np.asarray(probabilities, dtype=float)
     style: dict[str, Any] = {"marker": marker(index), "color": colour(index), "linestyle": ""}
     axes.plot(counted.centres, counted.density, mfc="white", markersize=4, **style)
@@ -165,7 +262,19 @@ def histogram(axes: Axes, below: Axes, counted: Any, probabilities: Any, index: 
 
 
 def show(figure: Figure, name: str, caption: str, alt: str) -> None:
-    """Show `figure` with its `caption`; `alt` describes it for someone who cannot see it."""
+    """Display a figure with its caption.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        The figure, from `panels`.
+    name : str
+        A name such as ``"fig-speed"``, which lets a link find it.
+    caption : str
+        The caption, in Markdown.
+    alt : str
+        A description for someone who cannot see it.
+    """
     _show(figure, name, caption, alt)
 
 

@@ -28,6 +28,7 @@ class Shots:
         self, reward: Function, turning: Function, breakpoints: Sequence[Any] = ()
     ) -> None:
         self._reward, self._turning, self._breakpoints = reward, turning, breakpoints
+        # At each heading reached so far: the values of the three solutions, then their slopes.
         self._known = {mp.mpf(0): [mp.mpf(x) for x in (0, 0, 0, 0, 0, 1)]}
 
     def _step(self, start: mp.mpf, end: mp.mpf, state: State) -> State | None:
@@ -40,11 +41,14 @@ class Shots:
 
         @cache  # the levels share many of their points
         def given(share: Fraction) -> tuple[int, tuple[int, ...]]:
+            """The turning rate and the three rates, at this `share` of the step."""
             x = start - turns + (end - start) * share.numerator / share.denominator
-            x += 0 if share else mp.sign(end - start) * 64 * mp.eps  # past any jump
+            if share == 0:
+                x += mp.sign(end - start) * 64 * mp.eps  # past any jump
             return fixed(self._turning(x)), (fixed(self._reward(x)), 1 << bits, 0)
 
         def moved(y: list[int], h: int, share: Fraction, at: list[int]) -> list[int]:
+            """The state `y`, plus `h` times the derivative of the state `at`."""
             b, rates = given(share)
             bends = (-rate - (b * w >> bits) for rate, w in zip(rates, at[3:], strict=True))
             return [a + (h * slope >> bits) for a, slope in zip(y, (*at[3:], *bends), strict=True)]
@@ -56,6 +60,7 @@ class Shots:
             before, now = first, moved(first, h, Fraction(0), first)
             for index in range(1, 2 * level):
                 before, now = now, moved(before, 2 * h, Fraction(index, 2 * level), now)
+            # Add a row to Neville's table, whose last entry is the best extrapolation.
             above, row = row, [now]
             for back, old in enumerate(above, 1):
                 change, fewer = [a - b for a, b in zip(row[-1], old, strict=True)], level - back
@@ -66,6 +71,7 @@ class Shots:
         return None
 
     def _at(self, x: mp.mpf) -> State:
+        """The state at `x`, by steps from the nearest known one that cross no breakpoint."""
         if x in self._known:
             return self._known[x]
         here = min(self._known, key=lambda known: abs(known - x))
@@ -79,12 +85,14 @@ class Shots:
                 reach = mp.sign(stop - here) * _LONGEST_STEP / 2**halvings
                 end = stop if abs(stop - here) <= abs(reach) else here + reach
                 if (state := self._step(here, end, self._known[here])) is not None:
-                    self._known[here := end] = state
+                    here = end
+                    self._known[here] = state
                     break
         return self._known[x]
 
     def speed(self, z: Any, lower: Any, upper: Any, aim: Any = 0) -> mp.mpf:
-        """Add to each forced solution the free ones that bring it to zero at both thresholds."""
+        """The net speed of a policy."""
+        # Add to each forced solution the free ones that bring it to zero at both thresholds.
         left, right, start = (self._at(mp.mpf(x)) for x in (lower, upper, aim))
         share = (start[2] - left[2]) / (right[2] - left[2])
         reward, duration = (start[i] - (1 - share) * left[i] - share * right[i] for i in (0, 1))
@@ -105,7 +113,8 @@ def best_policy(
 
         def gradient(*angles: mp.mpf) -> list[mp.mpf]:
             def nudged(index: int, by: mp.mpf) -> mp.mpf:
-                return shots.speed(z, *(x + by * (i == index) for i, x in enumerate(angles)))
+                moved = [x + by if i == index else x for i, x in enumerate(angles)]
+                return shots.speed(z, *moved)
 
             return [(nudged(i, h) - nudged(i, -h)) / (2 * h) for i in range(len(angles))]
 

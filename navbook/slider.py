@@ -24,7 +24,23 @@ _ALONG = sp.Dummy("along")  # runs from 0 to 1 along a shape
 
 @dataclass(frozen=True)
 class Control:
-    """The slider: `symbol` takes `steps` + 1 values from `low` to `high`, and `start` at first."""
+    """The slider itself.
+
+    Parameters
+    ----------
+    symbol : sympy.Symbol
+        The symbol that it sets.
+    label : str
+        The text beside it.
+    low, high : float
+        Its ends, with ``low < high``.
+    start : float
+        Its first value, from `low` to `high`. The still is drawn there.
+    steps : int
+        The number of steps from end to end, 1 or more.
+    log : bool
+        Whether the steps are equal ratios, for which `low` must be above 0.
+    """
 
     symbol: sp.Symbol
     label: str
@@ -63,27 +79,98 @@ def _along(over: tuple[sp.Symbol, Any, Any], *coordinates: Any) -> tuple[sp.Expr
 def curve(
     x: Any, y: Any, over: Any, label: str = "", index: int | None = 0, dashed: bool = False
 ) -> _Shape:
-    """The points (x, y), `over` ``(symbol, first, last)``. `index` picks a colour; None is grey."""
+    """A curve through the points (x, y).
+
+    Parameters
+    ----------
+    x, y : sympy.Expr
+        The coordinates, in the slider's symbol and the symbol of `over`.
+    over : tuple
+        ``(symbol, first, last)``: what runs along the curve. Its ends may move with the slider.
+    label : str
+        Its entry in the legend, if any.
+    index : int or None
+        The number of its colour, as for `plot.colour`. None is grey.
+    dashed : bool
+        Whether to dash it.
+
+    Returns
+    -------
+    shape
+        For `show` to draw.
+    """
     return _Shape("curve", _along(over, x, y), label, index, dashed)
 
 
 def area(x: Any, y: Any, other: Any, over: Any, label: str = "", index: int | None = 0) -> _Shape:
-    """Shade between the curves (x, y) and (x, `other`)."""
+    """The shaded band between two curves.
+
+    Parameters
+    ----------
+    x, y, other : sympy.Expr
+        The curves are (x, y) and (x, other).
+    over, label, index
+        As for `curve`.
+
+    Returns
+    -------
+    shape
+        For `show` to draw.
+    """
     return _Shape("area", _along(over, x, y, other), label, index)
 
 
 def point(x: Any, y: Any, label: str = "", index: int | None = 1) -> _Shape:
-    """A dot."""
+    """A dot.
+
+    Parameters
+    ----------
+    x, y : sympy.Expr
+        Its coordinates, in the slider's symbol.
+    label, index
+        As for `curve`.
+
+    Returns
+    -------
+    shape
+        For `show` to draw.
+    """
     return _Shape("point", (x, y), label, index)
 
 
 def level(y: Any, label: str = "", index: int | None = None) -> _Shape:
-    """A dashed line right across, at the height `y`."""
+    """A dashed horizontal line, right across the axes.
+
+    Parameters
+    ----------
+    y : sympy.Expr
+        Its height, in the slider's symbol.
+    label, index
+        As for `curve`.
+
+    Returns
+    -------
+    shape
+        For `show` to draw.
+    """
     return _Shape("level", (y,), label, index, dashed=True)
 
 
 def upright(x: Any, label: str = "", index: int | None = None) -> _Shape:
-    """A dashed line from bottom to top, at `x`."""
+    """A dashed vertical line, from the bottom of the axes to the top.
+
+    Parameters
+    ----------
+    x : sympy.Expr
+        Its position, in the slider's symbol.
+    label, index
+        As for `curve`.
+
+    Returns
+    -------
+    shape
+        For `show` to draw.
+    """
     return _Shape("upright", (x,), label, index, dashed=True)
 
 
@@ -141,10 +228,23 @@ def show(
     found: Callable[[float], Mapping[sp.Symbol, Any]] | None = None,
     readout: Mapping[str, Any] | None = None,
 ) -> None:
-    """Show `shapes` on the axes `x` and `y`, each given as ``(label, low, high)``.
+    """Display a figure whose shapes move with a slider.
 
-    ``found(value)`` gives whatever has no formula, such as a root, for one value of the slider; NaN
-    hides the shapes that use it. `readout` names expressions whose values stand by the slider.
+    Parameters
+    ----------
+    control : Control
+        The slider.
+    *shapes
+        What to draw, from `curve`, `area`, `point`, `level` and `upright`.
+    x, y : tuple
+        Each axis, as ``(label, low, high)``.
+    name, caption, alt : str
+        As for `plot.show`.
+    found : callable, optional
+        For whatever has no formula, such as a root. From a value of the slider, it returns a
+        mapping of symbols to numbers. NaN hides the shapes that use that symbol.
+    readout : mapping, optional
+        From labels to expressions, whose values are shown beside the slider.
     """
     values, readout = control._values(), readout or {}
     rows = [{control.symbol: value, **(found(value) if found else {})} for value in values]

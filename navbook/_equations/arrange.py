@@ -99,6 +99,7 @@ def _absorb(number: sp.Expr, powers: dict[sp.Expr, sp.Expr]) -> sp.Expr:
 
 
 def _rank(item: tuple[sp.Expr, sp.Expr]) -> tuple[Any, ...]:
+    """A factor's place in a product: numbers, roots, symbols, brackets, exponentials, functions."""
     base, power = item
     if base is sp.E:
         return (5,)
@@ -222,14 +223,16 @@ class _Arranger:
         is_clumsy = top != 1 or bottom > 9 or sp.pi in powers
         if not (below or whole or is_short or (is_monomial and is_clumsy)):
             above, after = [], [*above, *after]  # ½ v θ²
-        above = [Leaf(top)] * (top != 1) + above
-        below = [Leaf(bottom)] * (bottom != 1) + below
+        if top != 1:
+            above.insert(0, Leaf(top))
+        if bottom != 1:
+            below.insert(0, Leaf(bottom))
         front = [Quotient(_product(above), _product(below))] if below else above
         return sign, _product([*front, *after])
 
     @staticmethod
     def _beside(upper: list[tuple[sp.Expr, sp.Expr]], divided: bool) -> list[Any]:
-        """The factors that stand after a fraction, since they would crowd its upper storey."""
+        """The factors that stand after a fraction, since they would crowd its numerator."""
         beside: list[Any] = []
         for base, power in upper:
             is_tall = (

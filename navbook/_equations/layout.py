@@ -72,10 +72,24 @@ class Sum(Node):
     def tex(self, flat: bool = False) -> str:
         text = ""
         for index, (sign, term) in enumerate(self.terms):
-            text += LINE_BREAK * (index in self.breaks)
-            text += (" - " if sign < 0 else " + ") if index else "-" * (sign < 0)
+            if index in self.breaks:
+                text += LINE_BREAK
+            if index > 0:
+                text += " - " if sign < 0 else " + "
+            elif sign < 0:
+                text += "-"
             text += _grouped(term, flat) if isinstance(term, Sum) else term.tex(flat)
         return text
+
+
+def _between_factors(text: str, part: str) -> str:
+    """What separates a product's `text` so far from its next `part`: a dot or a space."""
+    if re.match(r"\d|\\t?frac\{\d+\}\{\d+\}", part):  # a number would run into what precedes it
+        return r" \cdot "
+    is_set_apart = text.isdigit() or part.startswith(r"\left")
+    is_crowded = not is_set_apart and re.search(r"\\(mathrm|sqrt|frac|partial)", text + part)
+    has_differential = re.match(r"d[a-z]", part) or text.endswith("dt")
+    return r"\," if is_crowded or has_differential else " "
 
 
 @dataclass(frozen=True)
@@ -98,12 +112,8 @@ class Product(Node):
                 part = factor.tex(flat, closed=True)  # or it would swallow the next factor
             else:
                 part = factor.tex(flat)
-            if text and re.match(r"\d|\\t?frac\{\d+\}\{\d+\}", part):
-                text += r" \cdot "
-            elif text:
-                crowded = re.search(r"\\(mathrm|sqrt|frac|partial)", text + part)
-                crowded = crowded if not text.isdigit() and part[:5] != r"\left" else None
-                text += r"\," if crowded or re.match(r"d[a-z]", part) or text[-2:] == "dt" else " "
+            if text:
+                text += _between_factors(text, part)
             text += part
         return text
 
@@ -177,12 +187,12 @@ class Call(Node):
         return self.name != "Abs" and is_short and all(isinstance(x, Leaf) for x in parts)
 
     def tex(self, flat: bool = False, closed: bool = False) -> str:
-        power = f"^{{{self.power}}}" * (self.power != 1)
+        power = "" if self.power == 1 else f"^{{{self.power}}}"
         argument = self.argument.tex(flat or _slashed(self.argument))
         if self.name == "Abs":
             bars = (r"\left|", r"\right|") if _is_tall(argument) else (r"\lvert ", r"\rvert")
             return argument.join(bars) + power
-        gap = r"\!" * _is_tall(argument)
+        gap = r"\!" if _is_tall(argument) else ""
         shown = f" {argument}" if self.is_bare() and not closed else gap + bracket(argument)
         return NAMED[self.name] + power + shown
 
@@ -219,11 +229,8 @@ def function_leaf(item: sp.Expr, bare: bool) -> Leaf:
         if len(applied.args) == 1:
             text += "'" * count if count < 4 else f"^{{({count})}}"
         else:
-            text = (
-                rf"\partial_{{{sp.latex(variable)}}}"
-                + f"^{{{count}}}" * int(count != 1)
-                + f" {text}"
-            )
+            power = "" if count == 1 else f"^{{{count}}}"
+            text = rf"\partial_{{{sp.latex(variable)}}}{power} {text}"
     arguments = (
         applied.subs(zip(item.variables, point, strict=True)).args if point else applied.args
     )
