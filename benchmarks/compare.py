@@ -15,6 +15,7 @@ from scipy.optimize import minimize_scalar
 
 import sim
 from benchmarks.baselines import numba_loop, numpy_crowd, python_loop, tuned_python_loop
+from benchmarks.engine import best_of_four
 from derivations import ideal
 from sim.driver import default_threads
 
@@ -177,6 +178,7 @@ def solvers() -> None:
 if __name__ == "__main__":
     print(f"{get_host_cpu_name()}, {default_threads()} cores, {platform.system()}, ", end="")
     print(f"Python {platform.python_version()}, numba {numba.__version__}")
+    best_of_four()
     time_to_accuracy(step_costs())
     model_costs()
     solvers()

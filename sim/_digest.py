@@ -26,7 +26,7 @@ def package_of(value: Any) -> str:
 
 
 def is_library(value: Any) -> bool:
-    """Whether its name and the versions of the libraries say all there is to say about it."""
+    """Whether `value` belongs to Python, NumPy or numba, so that its name identifies it."""
     if isinstance(value, ModuleType):
         file = getattr(value, "__file__", None) or sys.base_prefix
         # A reader's own code.py or signal.py only shares its name with a standard module.

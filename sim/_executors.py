@@ -41,7 +41,9 @@ def results_of(
                 pass  # on Windows, Ctrl-C cannot end a wait that has no timeout
             yield future.result()
     finally:
-        if [future for future in futures if not future.cancel() and not future.done()]:
+        for future in futures:
+            future.cancel()
+        if not all(future.done() for future in futures):
             with contextlib.suppress(OSError):
                 stop.touch()
                 atexit.register(stop.unlink, missing_ok=True)

@@ -57,7 +57,9 @@ def _finite_values(name: str, compiled: Any) -> np.ndarray:
             return math.nan
 
     inwards = -np.copysign(_NUDGE, _ANGLES)
-    values, beside, further = (np.array([*map(at, _ANGLES + k * inwards)]) for k in (0, 1, 10))
+    values = np.array([at(angle) for angle in _ANGLES])
+    beside = np.array([at(angle) for angle in _ANGLES + inwards])
+    further = np.array([at(angle) for angle in _ANGLES + 10 * inwards])
     # Where a value was taken from beside a 0/0, it must be near a limit and not growing.
     growing = (values == beside) & (np.abs(beside) > 1.05 * np.abs(further))
     bad = ~np.isfinite(values) | (growing & (np.abs(values) == np.abs(values).max()))

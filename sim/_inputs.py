@@ -26,8 +26,12 @@ def real(
     infinite: bool = False,
 ) -> float:
     """Return `value` as a float in [low, high]; `exclusive` bars `low`, `infinite` admits +inf."""
-    allowed = f"{'(' if exclusive else '['}{low:.6g}, {high:.6g}{']' if high < math.inf else ')'}"
-    message = f"{name} must be a number in {allowed}{' or inf' * infinite}; got {value!r}"
+    opening = "(" if exclusive else "["
+    closing = "]" if high < math.inf else ")"
+    allowed = f"{opening}{low:.6g}, {high:.6g}{closing}"
+    if infinite:
+        allowed += " or inf"
+    message = f"{name} must be a number in {allowed}; got {value!r}"
     is_complex = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
     if isinstance(value, bool | bytes) or is_complex or getattr(value, "shape", ()) != ():
         raise TypeError(message)

@@ -17,20 +17,27 @@ def _solve_free(
     """Solve on the first `free` nodes, and return the cost with its ceiling."""
     nodes = load.size
     work = np.empty((5, max(free, 2)))  # one allocation, which LAPACK may overwrite
-    work[:2], work[2], work[3, :free], work[4] = -1.0, diagonal, load[:free], 0.0
-    work[1, 0] = -2  # mirror symmetry about zero
+    # Three diagonals, then two right sides: the load, and a unit ceiling at the first stopped node.
+    below, above, middle, source, edge = work
+    work[:2] = -1.0
+    middle[:] = diagonal
+    source[:free] = load[:free]
+    edge[:] = 0.0
+    above[0] = -2  # mirror symmetry about zero
     if free == nodes:
-        work[0, -2] = -2  # and about the far end
+        below[-2] = -2  # and about the far end
     else:
-        work[4, free - 1] = 1 if free > 1 else 2
+        edge[free - 1] = 1 if free > 1 else 2
     if free > 1:
-        right = dgtsv(work[0, :-1], work[2], work[1, :-1], work[3:].T, True, True, True, True)[3]
+        overwrite = (True, True, True, True)
+        solved = dgtsv(below[:-1], middle, above[:-1], work[3:].T, *overwrite)[3]
     else:
-        right = work[3:, :1].T / diagonal
-    forced, response = right.T
+        solved = work[3:, :1].T / diagonal
+    forced, response = solved.T
     ceiling = (forced[0] + price) / (1 - response[0]) if coupled else price
     cost = np.empty(nodes)
-    cost[:free], cost[free:] = (forced + ceiling * response if ceiling else forced), ceiling
+    cost[:free] = forced + ceiling * response if ceiling else forced
+    cost[free:] = ceiling
     return cost, ceiling
 
 
@@ -67,7 +74,7 @@ def march(
         load = spacing**2 * (history / step - reward(time))
         diagonal = 2 + spacing**2 * weight / step
         older, previous_step = cost, step
-        # Bracket the right number of free nodes, galloping away from the last one.
+        # Bracket the right number of free nodes, in doubling strides from the last step's number.
         low, high, stride = 1, nodes, 1
         while True:
             cost, ceiling = _solve_free(diagonal, load, free, price, coupled)

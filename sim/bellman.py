@@ -16,7 +16,21 @@ _UNAFFORDABLE = 1e30
 
 
 class Solution:
-    """The optimal cost and policy for every remaining time up to `horizon`."""
+    r"""The least cost and the best policy, for every remaining time up to the horizon.
+
+    `solve` makes it.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset.
+    times, angles : ndarray
+        The grid: remaining times from 0 to the horizon, and headings from 0 to :math:`\pi`.
+    costs : ndarray
+        The cost, with a row for each time and a column for each angle.
+    thresholds : ndarray
+        The threshold at each time; infinite where no reset pays.
+    """
 
     def __init__(
         self,
@@ -32,20 +46,44 @@ class Solution:
         self._times, self._thresholds = times[active], thresholds[active]
 
     def cost(self, theta: ArrayLike, remaining: ArrayLike) -> Any:
-        """The least expected cost from the heading `theta`. Arrays broadcast."""
+        """The least expected cost :math:`J`: the price of the resets to come, less the progress.
+
+        Parameters
+        ----------
+        theta : array_like
+            The present heading, in radians, within 1e9 of 0.
+        remaining : array_like
+            The time that remains, from 0 to the horizon. It is broadcast with `theta`.
+
+        Returns
+        -------
+        float or ndarray
+            The cost, in units of :math:`v_0/D`.
+        """
         angle = np.abs((within("theta", theta, -1e9, 1e9) + math.pi) % math.tau - math.pi)
         time, angle = np.broadcast_arrays(within("remaining", remaining, 0, self.horizon), angle)
         return self._cost((time, angle))[()]
 
     def threshold(self, remaining: ArrayLike) -> Any:
-        """The heading at which to reset; infinite where no reset pays."""
+        """The heading at which to reset.
+
+        Parameters
+        ----------
+        remaining : array_like
+            The time that remains, from 0 to the horizon.
+
+        Returns
+        -------
+        float or ndarray
+            The threshold in radians; infinite where no reset pays.
+        """
         time = within("remaining", remaining, 0, self.horizon)
         if self._times.size == 0:
             return np.full(time.shape, np.inf)[()]
         return np.interp(time, self._times, self._thresholds, left=np.inf)[()]
 
     def policy(self) -> Deadline:
-        """The model that follows this threshold, for `sim.ensemble` and `sim.trajectories`."""
+        """The `sim.Deadline` walker that follows this threshold."""
         return Deadline(self.z, self.threshold, self.horizon)
 
 
@@ -74,10 +112,37 @@ def _onset(z: float, angles: np.ndarray, times: np.ndarray) -> float:
 
 
 def solve(z: float, horizon: float, *, points: int = 2000) -> Solution:
-    """Solve the free-boundary problem with `points` cells on [0, pi].
+    r"""Solve the ideal navigator's Bellman equation, up to a finite horizon.
 
-    Time steps shrink with the cells, and the error falls as ``points**-2``. At ``z = 1`` and
-    ``horizon = 10`` the default gives the cost to 1e-5 and the threshold to 1e-3.
+    With :math:`s` the remaining time, :math:`J = 0` at :math:`s = 0`. Wherever the walker rolls on,
+
+    .. math:: \partial_s J = \partial_\theta^2 J - \cos\theta ,
+
+    and it resets where :math:`J(\theta, s)` reaches :math:`J(0, s) + z`.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    horizon : float
+        The longest remaining time, in units of :math:`1/D`, from 1e-9 to 1e6.
+    points : int
+        The number of cells on :math:`[0, \pi]`, from 16 to 10,000, if the grid fits in
+        `sim.MAX_POINTS`. Time steps shrink with the cells, and the error falls as ``points**-2``.
+        At ``z = 1`` and ``horizon = 10`` the default gives the cost to 1e-5 and the threshold to
+        1e-3.
+
+    Returns
+    -------
+    Solution
+        The cost and the threshold, as functions.
+
+    Examples
+    --------
+    >>> import sim
+    >>> solution = sim.bellman.solve(z=1, horizon=10, points=400)
+    >>> print(f"{solution.threshold(10):.2f}")
+    2.46
     """
     z, horizon = real("z", z), real("horizon", horizon, 1e-9, 1e6)
     points = whole("points", points, 16, 10**4)

@@ -19,7 +19,19 @@ _CLEAREST = 1e9  # a larger ell is indistinguishable from infinity on the grid
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The optimal `speed`, and the threshold that reaches zero at `max_age`."""
+    """The best policy that uses the age of a roll.
+
+    Attributes
+    ----------
+    z
+        The price of a reset.
+    ell
+        The observability.
+    speed
+        The best speed, in units of :math:`v_0`; 0 if no reset pays.
+    max_age
+        The age at which the threshold reaches zero, in units of :math:`1/D_1`.
+    """
 
     z: float
     ell: float
@@ -29,7 +41,18 @@ class Solution:
     _thresholds: np.ndarray = field(repr=False)
 
     def threshold(self, age: ArrayLike) -> Any:
-        """The visible angle at which to reset; infinite if control does not pay."""
+        """The seen angle at which to reset.
+
+        Parameters
+        ----------
+        age : array_like
+            The time since the last reset, in units of :math:`1/D_1`: 0 or more.
+
+        Returns
+        -------
+        float or ndarray
+            The threshold in radians; infinite if no reset pays.
+        """
         return np.interp(within("age", age, 0, math.inf), self._ages, self._thresholds)[()]
 
     def policy(self) -> Model:
@@ -60,10 +83,29 @@ def _stop_optimally(speed: float, ell: float, points: int) -> tuple[float, np.nd
 
 
 def solve(z: float, ell: float, *, points: int = 600) -> Solution:
-    """Find the speed at which the best stopping rule just repays the cost `z`.
+    r"""Find the best policy under partial observability.
 
-    The grid has `points` cells in angle and in age, and the error falls as ``points**-2``.
-    The default gives the speed to 1e-4 or better.
+    The best speed :math:`v` is the one at which the best rule for stopping just repays its price:
+
+    .. math::
+
+        \max_{\mathcal T}\left\langle\int_0^{\mathcal T} (e^{-t/\ell}\cos\theta_1 -
+        v)\,dt\right\rangle = z
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D_1`: finite, and at least 1e-12.
+    ell : float
+        The observability :math:`D_1/D_2`, from 1e-6 to infinity.
+    points : int
+        The number of cells in angle and in age, from 16 to 10,000. The error falls as
+        ``points**-2``, and the default gives the speed to 1e-4 or better.
+
+    Returns
+    -------
+    Solution
+        The speed, and the threshold as a function of age.
     """
     z, ell = real("z", z, 1e-12), real("ell", ell, 1e-6, infinite=True)
     points, decay_time = whole("points", points, 16, 10**4), min(ell, _CLEAREST)

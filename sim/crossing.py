@@ -21,12 +21,18 @@ def gaps(before: Any, after: Any, limit_before: Any, limit_after: Any) -> tuple[
 
 
 @inlined
+def _screen(gap_product: Any, inverse_spread: Any, chance: Any) -> Any:
+    """A cheap form of the bridge test, chance < exp(-x), which holds for every true crossing."""
+    bound = f32(1) + max(gap_product, f32(0)) * (inverse_spread * f32(0.125))
+    bound *= bound
+    bound *= bound
+    return chance * bound * bound <= f32(1)  # since (1 + x/8)**8 <= exp(x)
+
+
+@inlined
 def may_have_crossed(gap_before: Any, gap_after: Any, inverse_spread: Any, chance: Any) -> Any:
-    """A cheap screen that passes every true crossing, since (1 + x/8)**8 <= exp(x)."""
-    bound = f32(1) + max(gap_before * gap_after, f32(0)) * (inverse_spread * f32(0.125))
-    bound *= bound
-    bound *= bound
-    return chance * bound * bound <= f32(1)
+    """Whether a step with these gaps needs the full test of `crossing_fraction`."""
+    return _screen(gap_before * gap_after, inverse_spread, chance)
 
 
 @inlined
@@ -40,7 +46,7 @@ def crossing_fraction(
     if near <= 0:
         return 0.0
     product = near * far
-    # No chance is below 2**-32, so this test only saves time.
+    # No chance is below 2**-32, which exceeds exp(-23), so the first test only saves time.
     if product > 23 * spread or (scheme == EULER and far > 0):
         return NEVER
     exponent = product / spread

@@ -88,18 +88,20 @@ class Job:
         # With its sideways tally switched off, the kernel for paths serves steady runs too.
         own_side = None if self.rules.side is _rolling else self.rules.side
         self.kernel = kernel_for(self.rules._replace(side=own_side or sideways))
+        first_diffusivity, second_diffusivity = model.diffusivities(dt)
         self.settings = Settings(
-            dt,
-            *model.diffusivities(dt),
-            model.watched_diffusivity(),
-            model.is_unbounded(),
-            SCHEMES.index(scheme),
-            model.pause(),
-            own_side is not None,
-            self.rules.side is _rolling,
+            dt=dt,
+            first_diffusivity=first_diffusivity,
+            second_diffusivity=second_diffusivity,
+            watched_diffusivity=model.watched_diffusivity(),
+            unbounded=model.is_unbounded(),
+            scheme=SCHEMES.index(scheme),
+            pause=model.pause(),
+            tallies_side=own_side is not None,
+            tallies_rolling=self.rules.side is _rolling,
         )
-        self.staggered = model.keeps_phase
-        self.round_time = model.stagger()
+        self.staggered = model.keeps_phase  # whether the walkers' clocks start out of step
+        self.round_time = model.stagger()  # the time over which their first rolls begin
         self.entry_point: Any = None
         self.stopped = threading.Event()
         self.is_abandoned: Callable[[], bool] = lambda: False
@@ -141,7 +143,7 @@ class Walkers:
         offset = -memory.ctypes.data % _CACHE_LINE
         self._blocks = memory[offset : offset + BLOCK.itemsize].view(BLOCK)
         self.state = self._blocks[0]
-        self._flags = self.state["suspect"].view(np.uint64)
+        self._flags = self.state["suspect"]
         self.reset_times = np.zeros((LANES, 0))  # widen it to record each walker's first resets
 
         rules = job.rules
@@ -155,7 +157,8 @@ class Walkers:
                 self.state["alarm"] = job.wait(1 - self._random.random(LANES), job.fields)
 
     def _place(self, angles: Any) -> None:
-        self.state["first"], motion = angles, self._job.rules.motion
+        self.state["first"] = angles
+        motion = self._job.rules.motion
         if motion and motion.place:
             motion.place(self.state)
 
@@ -165,16 +168,17 @@ class Walkers:
         while True:
             if job.stopped.is_set():
                 raise CancelledError
-            now, started = min(steps, job.slice_steps), time.perf_counter()
-            arguments = (self._blocks, self._flags, now, job.settings, job.fields, job.table)
+            count = min(steps, job.slice_steps)
+            started = time.perf_counter()
+            arguments = (self._blocks, self._flags, count, job.settings, job.fields, job.table)
             if job.entry_point is None:  # numba would work out these types again at every call
-                kinds = tuple(map(numba.typeof, (*arguments, self.reset_times)))
-                job.entry_point = job.kernel.compile(kinds)
+                signature = tuple(map(numba.typeof, (*arguments, self.reset_times)))
+                job.entry_point = job.kernel.compile(signature)
             job.entry_point(*arguments, self.reset_times)
-            if now == job.slice_steps and time.perf_counter() - started < _SLICE_SECONDS / 2:
-                job.slice_steps = 2 * now
+            if count == job.slice_steps and time.perf_counter() - started < _SLICE_SECONDS / 2:
+                job.slice_steps = 2 * count
             job.steps_done[self.index] = int(self.state["step"])
-            steps -= now
+            steps -= count
             if steps == 0:
                 return
 

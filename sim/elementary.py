@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -47,6 +48,20 @@ def trailing_zeros(typing_context: Any, word: Any = None) -> Any:
         return builder.cttz(arguments[0], cgutils.true_bit)
 
     return types.int64(types.uint64), generate
+
+
+@intrinsic
+def _bit_mask(typing_context: Any, flags: Any = None, start: Any = None) -> Any:
+    """A uint64 whose bit i says whether ``flags[start + i]`` is non-zero, by one vector compare."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(flags)(context, builder, arguments[0])
+        vector = ir.VectorType(context.get_data_type(flags.dtype), 64)
+        address = builder.bitcast(builder.gep(array.data, [arguments[1]]), vector.as_pointer())
+        values = builder.load(address, align=1)
+        return builder.bitcast(builder.icmp_unsigned("!=", values, vector(None)), ir.IntType(64))
+
+    return types.uint64(flags, types.intp), generate
 
 
 @intrinsic

@@ -8,7 +8,15 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated `value` and its standard error `stderr`. It prints only supported digits."""
+    """A simulated number. It prints only the digits that its error supports.
+
+    Attributes
+    ----------
+    value
+        The estimate.
+    stderr
+        Its standard error.
+    """
 
     value: float
     stderr: float
@@ -21,7 +29,24 @@ class Estimate:
 
 
 def mean(samples: np.ndarray) -> Estimate:
-    """The mean of independent samples."""
+    r"""The mean of independent samples, with its standard error :math:`s/\sqrt N`.
+
+    Parameters
+    ----------
+    samples : array_like
+        Two or more numbers, with the standard deviation :math:`s`.
+
+    Returns
+    -------
+    Estimate
+        The mean.
+
+    Examples
+    --------
+    >>> import sim
+    >>> print(sim.mean([1, 2, 3, 4]))
+    2.50 ± 0.65
+    """
     values = np.asarray(samples, dtype=float)
     if values.size < 2:
         raise ValueError(f"samples must hold at least 2 values; got {values.size}")

@@ -1,7 +1,11 @@
 """The one stepping loop, specialised at run time to the rules of a model.
 
-A block of walkers moves in lock-step through branch-free passes that LLVM vectorises. The few
-that may have met a threshold or an alarm are then settled one at a time.
+A block of walkers, one to a lane, moves in lock-step through branch-free passes that LLVM
+vectorises. The few that may have met a threshold or an alarm are marked as suspects, and then
+settled one at a time: tested exactly, and reset if need be.
+
+Each pass is a short loop. A processor overlaps the iterations of a short loop, but in a long one it
+waits on the chain of operations, so merging two passes makes them slower.
 """
 
 import math
@@ -16,8 +20,8 @@ from sim import elementary
 from sim._digest import Digest
 from sim._snapshot import snapshot
 from sim._store import KernelStore
-from sim.crossing import NEVER, crossing_fraction, gaps, may_have_crossed
-from sim.elementary import f32, inlined, trailing_zeros, wrap
+from sim.crossing import NEVER, _screen, crossing_fraction, gaps
+from sim.elementary import _bit_mask, f32, inlined, trailing_zeros, wrap
 from sim.streams import LANES, fill_normals, spare_normal, uniform
 
 _WRAP_EVERY = 256  # steps; keeps an angle that is never reset within float32's reach
@@ -25,26 +29,28 @@ _WRAP_EVERY = 256  # steps; keeps an angle that is never reset within float32's 
 # One record gives every array a fixed offset, so LLVM can prove that none overlap.
 BLOCK = np.dtype(
     [
-        ("stream", "u4", (4, LANES)),
+        ("stream", "u4", (4, LANES)),  # the state of each walker's random stream
         ("normal", "f4", (4, LANES)),  # two rows for the step, and two in reserve
-        ("radius", "f4", LANES),
-        ("chance", "f4", LANES),
+        ("radius", "f4", LANES),  # this and the next two are the workspace of `fill_normals`
         ("word", "u4", LANES),
-        ("shortfall", "f4", LANES),
-        ("first", "f4", LANES),
+        ("half_turn", "f4", LANES),
+        ("chance", "f4", LANES),  # the uniform number for this step's bridge test
+        ("gap_product", "f4", LANES),  # the gaps to the threshold before and after, multiplied
+        ("shortfall", "f4", LANES),  # 1 minus the reward
+        ("first", "f4", LANES),  # the walker's two angles
         ("second", "f4", LANES),
-        ("watched_before", "f4", LANES),
-        ("heading", "f4", LANES),
-        ("suspect", "u1", LANES),
+        ("watched_before", "f4", LANES),  # the watched angle at the start of the step
+        ("heading", "f4", LANES),  # the direction of travel, set only when a call ends
+        ("suspect", "u4", LANES),  # as wide as a float, since packing into bytes is slow
         ("last_reset", "f8", LANES),  # when the present roll began, or will begin after a pause
-        ("alarm", "f8", LANES),
+        ("alarm", "f8", LANES),  # when the clock will next force a reset
         ("resets", "i8", LANES),
         ("total", "f8", (2, LANES)),  # sums of the reward and of the side tally
         ("current", "f8", (2, LANES)),  # their values now
         ("vector", "f4", (3, LANES)),  # the heading of a walker in three dimensions
         ("turned", "f8", LANES),  # the time that a dancer has spent turning
-        ("step", "i8"),
-        ("spares", "i8"),
+        ("step", "i8"),  # the number of steps taken
+        ("spares", "i8"),  # the number of normals left in reserve
     ],
     align=True,
 )
@@ -100,7 +106,7 @@ class Rules(NamedTuple):
     """What sets a model apart. Each rule takes the model's numeric fields as its last argument."""
 
     angles: int = 1
-    """Whether a second Brownian angle accompanies the first."""
+    """The number of Brownian angles: 1 or 2."""
     heading: Rule = first_angle
     """(first, second) -> the direction of travel."""
     watched: Rule | None = first_angle
@@ -144,16 +150,6 @@ class Settings(NamedTuple):
 @inlined
 def step_size(diffusivity: Any, dt: Any) -> Any:
     return f32(math.sqrt(2 * diffusivity * dt))
-
-
-@inlined
-def _gather(flags: Any, word: int) -> Any:
-    """One bit for each of 64 lanes. `flags` is `suspect`, read eight lanes at a time."""
-    bits = np.uint64(0)
-    for byte in range(8):  # the product lines up the low bits of the eight bytes
-        packed = (flags[8 * word + byte] * np.uint64(0x0102040810204080)) >> np.uint64(56)
-        bits |= packed << np.uint64(8 * byte)
-    return bits
 
 
 def _specialise_settling(rules: Rules) -> Any:
@@ -219,6 +215,7 @@ def _specialise_settling(rules: Rules) -> Any:
 
 
 def _specialise(rules: Rules, name: str) -> Any:
+    """Compile the stepping loop. numba takes these flags as constants, and drops dead branches."""
     two_angles, has_side = rules.angles == 2, rules.side is not None
     has_threshold, has_alarm = rules.watched is not None, rules.wait is not None
     wraps_second, pauses = not rules.resets_second, rules.pauses
@@ -248,6 +245,11 @@ def _specialise(rules: Rules, name: str) -> Any:
             if has_motion:
                 own_step(block, settings, model)
             else:
+                if has_threshold:
+                    for lane in range(LANES):
+                        block.chance[lane] = uniform(block, lane)
+
+                # Move, and note how near the step came to the threshold.
                 for lane in range(LANES):
                     first, second = block.first[lane], block.second[lane]
                     before = watched(first, second, model)
@@ -257,29 +259,37 @@ def _specialise(rules: Rules, name: str) -> Any:
                     if two_angles and not stopped:
                         second += second_size * block.normal[1, lane]
                         block.second[lane] = second
-                    suspect = False
                     if has_threshold:
                         born = block.last_reset[lane]
                         limit = threshold(start - born, start, table, model)
                         next_limit = threshold(end - born, end, table, model)
                         near, far = gaps(before, watched(first, second, model), limit, next_limit)
-                        chance = uniform(block, lane)
-                        block.chance[lane], block.watched_before[lane] = chance, before
-                        suspect = may_have_crossed(near, far, inverse_spread, chance)
-                        suspect |= abs(before) >= limit
-                    if has_alarm:
-                        suspect |= block.alarm[lane] <= end
-                    block.suspect[lane] = block.last_reset[lane] <= end if stopped else suspect
+                        block.watched_before[lane] = before
+                        block.gap_product[lane] = f32(0) if abs(before) >= limit else near * far
 
+                # Mark the suspects. A stopped walker is one only if its pause ends in this step.
+                if has_threshold or has_alarm:
+                    for lane in range(LANES):
+                        suspect = False
+                        if has_threshold:
+                            product = block.gap_product[lane]
+                            suspect = _screen(product, inverse_spread, block.chance[lane])
+                        if has_alarm:
+                            suspect |= block.alarm[lane] <= end
+                        stopped = pauses and block.last_reset[lane] > start
+                        block.suspect[lane] = block.last_reset[lane] <= end if stopped else suspect
+
+            # Settle them. `flags` is `block.suspect`, as an array whose size LLVM does not know:
+            # with a constant count, it would compile a copy of `settle` for each 64 lanes.
             if has_threshold or has_alarm:
-                # With a constant count, LLVM would compile a copy of `settle` for each word.
-                for word in range(flags.size // 8):
-                    bits = _gather(flags, word)
+                for group in range(flags.size // 64):
+                    bits = _bit_mask(flags, 64 * group)
                     while bits:
-                        lane = 64 * word + trailing_zeros(bits)
+                        lane = 64 * group + trailing_zeros(bits)
                         settle(block, lane, settings, model, table, log)
-                        bits &= bits - np.uint64(1)
+                        bits &= bits - np.uint64(1)  # clears the lowest set bit
 
+            # Add up the rewards, and the side tally.
             for lane in range(LANES):
                 direction = heading(block.first[lane], block.second[lane], model)
                 stopped = pauses and block.last_reset[lane] > end
@@ -305,6 +315,7 @@ def _specialise(rules: Rules, name: str) -> Any:
                     if settings.unbounded or wraps_second:
                         block.second[lane] = wrap(block.second[lane])
 
+        # Leave the present heading and rewards for the caller.
         for lane in range(LANES):
             direction = heading(block.first[lane], block.second[lane], model)
             block.heading[lane] = direction

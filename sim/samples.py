@@ -22,7 +22,17 @@ def _share_out(samples: int) -> tuple[int, int]:
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
-    """`counts` between `edges`, out of `samples` independent draws; some may fall outside."""
+    """Counts of independent headings.
+
+    Attributes
+    ----------
+    edges
+        The edges of the bins, in radians.
+    counts
+        The number of samples in each bin.
+    samples
+        The number drawn, of which some may fall in no bin.
+    """
 
     edges: np.ndarray
     counts: np.ndarray
@@ -42,10 +52,26 @@ class Histogram:
 def heading_histogram(
     model: Model, edges: ArrayLike, samples: int = 10**6, dt: float | None = None, seed: int = 0
 ) -> Histogram:
-    """Count at least `samples` steady headings into the bins between `edges`.
+    r"""Count steady headings into bins.
 
     A walker's samples are a full burn-in apart, so they are independent and a chi-squared test
-    applies. Headings are wrapped into [-pi, pi]. A walker that stands still falls in no bin.
+    applies. A walker that stands still falls in no bin.
+
+    Parameters
+    ----------
+    model : Model
+        The walker and its policy.
+    edges : array_like
+        Two or more increasing angles, in radians. Headings are wrapped into :math:`[-\pi, \pi]`.
+    samples : int
+        The least number of samples, 1 or more. It is rounded up to share evenly among walkers.
+    dt, seed
+        As for `simulate`.
+
+    Returns
+    -------
+    Histogram
+        The counts.
     """
     dt = checked_dt(model, dt)
     message = f"edges must be two or more increasing numbers; got {edges!r}"
@@ -72,10 +98,32 @@ def heading_histogram(
 
 
 def intervals(model: Model, count: int, dt: float | None = None, seed: int = 0) -> np.ndarray:
-    """Return `count` independent times between resets, not rounded to the time step.
+    r"""Sample the time between resets, without rounding it to the time step.
 
-    Each walker supplies a fixed number. Stopping at a fixed time would favour short intervals.
-    Pauses, and a dancer's turns, are left out.
+    Each walker supplies a fixed number, since stopping at a fixed time would favour short
+    intervals. Pauses, and a dancer's turns, are left out.
+
+    Parameters
+    ----------
+    model : Model
+        A walker that keeps resetting.
+    count : int
+        The number of intervals, from 1 to ``MAX_POINTS``.
+    dt, seed
+        As for `simulate`.
+
+    Returns
+    -------
+    ndarray
+        Independent intervals, in units of :math:`1/D`.
+
+    Examples
+    --------
+    The exact mean is :math:`\theta_a^2/2`:
+
+    >>> import sim
+    >>> print(sim.mean(sim.intervals(sim.Ideal(z=1, theta_a=1), 10**4)))
+    0.4940 ± 0.0041
     """
     dt = checked_dt(model, dt)
     count = whole("count", count, 1, MAX_POINTS)

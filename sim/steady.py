@@ -25,15 +25,39 @@ _FEWEST_BURN_INS = 10
 
 @dataclass(frozen=True)
 class Run:
-    """What `simulate` measured. `steps` and `duration` sum over walkers and leave out burn-in."""
+    """What `simulate` measured.
+
+    Attributes
+    ----------
+    model
+        The walker.
+    speed
+        The `Estimate` of progress in a unit of time, less the price of resets.
+    mean_time
+        The `Estimate` of the time for each reset, less any pause or turn; infinite if none came.
+    slow_fraction
+        The `Estimate` of the share of time spent correcting, for `TwoMode`; otherwise None.
+    resets
+        The number of resets. Like the next two, it sums over walkers and leaves out the burn-in.
+    steps
+        The number of steps.
+    duration
+        The time simulated, in units of :math:`1/D`.
+    dt
+        The time step.
+    walkers
+        The number of independent walkers, whose scatter gives the standard errors.
+    seed
+        The seed.
+    stopped_fraction
+        The `Estimate` of the share of time spent standing still, for `Pause`, `Dance` and
+        `Steering`; otherwise None.
+    """
 
     model: Model
     speed: Estimate
-    """Progress per unit time, less the cost of resets."""
     mean_time: Estimate
-    """Time per reset, less any pause or turn; infinite if there were none."""
     slow_fraction: Estimate | None
-    """The share of time spent correcting; only `TwoMode` has one."""
     resets: int
     steps: int
     duration: float
@@ -41,7 +65,6 @@ class Run:
     walkers: int
     seed: int
     stopped_fraction: Estimate | None = None
-    """The share of time spent standing still; only `Pause`, `Dance` and `Steering` have one."""
 
 
 class _Plan(NamedTuple):
@@ -86,42 +109,51 @@ def _execute(
     steps = plan.burn_in_steps + plan.measured_steps
     tallies = job.run(measure, plan.blocks, steps, progress=is_abandoned is None)
     reward, side, resets = np.hstack(tallies)
-    time, cost = plan.measured_steps * plan.dt, getattr(plan.model, "z", 0.0)
-    tally, pauses = side / plan.measured_steps, job.rules.pauses
-    mean_time = own_time_per_event(resets, tally * time) if pauses else time_per_event(resets, time)
+    time = plan.measured_steps * plan.dt
+    cost = getattr(plan.model, "z", 0.0)
+    # The side tally is the share of time spent rolling, or for `TwoMode` correcting.
+    share = side / plan.measured_steps
+    slow_fraction = stopped_fraction = None
+    if job.rules.pauses:
+        mean_time = own_time_per_event(resets, share * time)
+        stopped_fraction = mean(1 - share)
+    else:
+        mean_time = time_per_event(resets, time)
+        if job.rules.side:
+            slow_fraction = mean(share)
     return Run(
         model=plan.model,
         speed=mean(reward / plan.measured_steps - cost * resets / time),
         mean_time=mean_time,
-        slow_fraction=mean(tally) if job.rules.side and not pauses else None,
+        slow_fraction=slow_fraction,
         resets=int(resets.sum()),
         steps=plan.measured_steps * reward.size,
         duration=time * reward.size,
         dt=plan.dt,
         walkers=reward.size,
         seed=job.seed,
-        stopped_fraction=mean(1 - tally) if pauses else None,
+        stopped_fraction=stopped_fraction,
     )
 
 
 def _execute_elsewhere(
     plan: _Plan, seed: int, threads: int, is_abandoned: Callable[[], bool]
 ) -> Run:
-    """The model stays behind: its functions may not survive the journey back."""
+    """`_execute` on an executor. The run comes back without its model, which may not pickle."""
     return replace(_execute(plan, seed, threads, is_abandoned=is_abandoned), model=Model())
 
 
 def _warn_if_short(run: Run) -> Run:
     too_few_resets = run.model.resets() and run.resets < _FEWEST_RESETS
-    if too_few_resets or run.duration < _FEWEST_BURN_INS * run.model.burn_in():
-        warnings.warn(
+    shortest = _FEWEST_BURN_INS * run.model.burn_in()
+    if too_few_resets or run.duration < shortest:
+        message = (
             f"duration = {run.duration:.3g} is too short for a trustworthy error bar: {run.model} "
-            f"needs at least {_FEWEST_BURN_INS * run.model.burn_in():.3g}"
-            + f", and {_FEWEST_RESETS} resets (it made {run.resets})"
-            * run.model.resets(),
-            AccuracyWarning,
-            stacklevel=3,
+            f"needs at least {shortest:.3g}"
         )
+        if run.model.resets():
+            message += f", and {_FEWEST_RESETS} resets (it made {run.resets})"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
     return run
 
 
@@ -134,13 +166,42 @@ def simulate(
     threads: int | None = None,
     scheme: str = "exact",
 ) -> Run:
-    """Measure the steady speed and the mean time between resets.
+    """Measure a walker's steady speed and its mean time between resets.
 
-    `duration` is shared among independent walkers, after a burn-in that is not counted. `dt` has a
-    safe default. `threads` defaults to numba's setting and never changes the result.
+    Parameters
+    ----------
+    model : Model
+        The walker and its policy. It must have a steady state, so it is not a `Deadline`.
+    duration : float
+        The time to simulate, in units of :math:`1/D`: from 256 steps to ``MAX_STEPS``. It is shared
+        among independent walkers, after a burn-in that is not counted.
+    dt : float, optional
+        The time step, in units of :math:`1/D`. Each model has a safe default, and refuses a step
+        that is far too coarse.
+    seed : int
+        Any whole number from 0. The same seed always gives the same result.
+    threads : int, optional
+        From 1 to 4096; by default, numba's setting. It never changes the result.
+    scheme : {"exact", "bridge", "euler"}
+        The last two are biased, and exist for teaching. ``"euler"`` tests the threshold only at the
+        ends of steps. ``"bridge"`` finds every crossing, but resets at the end of the step.
 
-    Two biased values of `scheme` exist for teaching: ``"euler"`` tests the threshold only at the
-    ends of steps, and ``"bridge"`` finds every crossing but resets at the end of the step.
+    Returns
+    -------
+    Run
+        The estimates, with their standard errors.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the step is coarse, or the run is too short for its error bars to be trusted.
+
+    Examples
+    --------
+    >>> import sim
+    >>> run = sim.simulate(sim.Ideal(z=1, theta_a=2.4587), duration=1e5, seed=1)
+    >>> print(run.speed)
+    0.2569 ± 0.0020
     """
     return _warn_if_short(_execute(_plan(model, duration, dt), seed, threads, scheme))
 
@@ -154,12 +215,33 @@ def sweep(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> list[Run]:
-    """`simulate` each model on streams of its own, and return the runs in order.
+    """`simulate` several models, each on random streams of its own.
 
-    `duration` is one value for all, or one for each model.
+    Parameters
+    ----------
+    models : iterable of Model
+        The walkers.
+    duration : float or iterable of float
+        The time to simulate: one value for all, or one for each model.
+    dt, seed
+        As for `simulate`.
+    executor : concurrent.futures.Executor, optional
+        Where to run them, such as Dask's ``client.get_executor()``. The results are exactly the
+        serial ones.
+    threads : int, optional
+        The threads for each run, as for `simulate`. On an executor the default is 1.
 
-    Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``, gives the serial
-    results exactly. There each run takes one thread, unless `threads` says otherwise.
+    Returns
+    -------
+    list of Run
+        The runs, in the order of `models`.
+
+    Examples
+    --------
+    >>> import sim
+    >>> runs = sim.sweep([sim.Ideal(1, angle) for angle in (2, 2.5, 3)], duration=1e6)
+    >>> [round(run.speed.value, 2) for run in runs]
+    [0.21, 0.26, 0.22]
     """
     if not isinstance(models, Iterable):
         raise TypeError(f"models must be a sequence of models; got {models!r}")

@@ -49,12 +49,23 @@ def radius(chance: Any) -> Any:
 
 
 @inlined
+def _half_turn(word: Any) -> Any:
+    """An angle on the right half of the circle, in units of pi, from the top 31 random bits."""
+    return _unit(word) - f32(0.5)
+
+
+@inlined
+def _signed_cosine(half_turn: Any, word: Any) -> Any:
+    """The cosine of that angle. The lowest random bit picks the left or the right half."""
+    cosine = sin_pi(f32(0.5) - abs(half_turn))
+    return cosine if word & u32(1) else -cosine
+
+
+@inlined
 def direction(word: Any) -> tuple[Any, Any]:
     """A uniform point on the unit circle, from 32 random bits."""
-    half_turn = _unit(word) - f32(0.5)
-    cosine = sin_pi(f32(0.5) - abs(half_turn))
-    # The bit that _unit dropped picks the left or the right half of the circle.
-    return sin_pi(half_turn), cosine if word & u32(1) else -cosine
+    half_turn = _half_turn(word)
+    return sin_pi(half_turn), _signed_cosine(half_turn, word)
 
 
 # Unless it is told, numba takes `forceinline` from the caller, and compiles these loops many times.
@@ -68,17 +79,21 @@ def direction(word: Any) -> tuple[Any, Any]:
 def fill_normals(block: Any, row: int) -> None:
     """Put two independent standard normals for every lane into rows `row` and `row + 1`.
 
-    This is Box-Muller, in three short loops so that the processor can overlap their iterations.
+    This is Box and Muller's method: a `radius` times a `direction`. Each stage has a short loop of
+    its own, so that the processor can overlap the iterations.
     """
     for lane in range(LANES):
         block.radius[lane] = uniform(block, lane)
         block.word[lane] = next_word(block, lane)
     for lane in range(LANES):
         block.radius[lane] = radius(block.radius[lane])
+    for lane in range(LANES):
+        block.half_turn[lane] = _half_turn(block.word[lane])
     first, second = block.normal[row], block.normal[row + 1]
     for lane in range(LANES):
-        x, y = direction(block.word[lane])
-        first[lane], second[lane] = block.radius[lane] * x, block.radius[lane] * y
+        first[lane] = block.radius[lane] * sin_pi(block.half_turn[lane])
+    for lane in range(LANES):
+        second[lane] = block.radius[lane] * _signed_cosine(block.half_turn[lane], block.word[lane])
 
 
 @inlined

@@ -13,14 +13,40 @@ from sim._inputs import real
 
 @dataclass(frozen=True)
 class Solution:
-    """The optimal `speed`, and every angle in (0, pi) at which the better mode changes."""
+    r"""The best two-mode policy.
+
+    Attributes
+    ----------
+    speed
+        The best speed, in units of :math:`v_0`.
+    switches
+        Every angle in :math:`(0, \pi)` at which the better mode changes, in rising order.
+    """
 
     speed: float
     switches: tuple[float, ...]
 
 
 def solve(peclet: float, v1: float = 0) -> Solution:
-    """Shoot for the speed at which the slope of the cost vanishes at both 0 and pi."""
+    r"""Solve the two-mode Bellman equation, with a free choice of mode at every angle.
+
+    .. math:: j'' = \cos\theta - v + \max(\Gamma, 0)
+
+    Here :math:`\Gamma = \mathrm{Pe}\,j' - (1 - v_1)\cos\theta` is the advantage of the slow mode.
+    Shooting finds the speed :math:`v` at which :math:`j'` vanishes at both 0 and :math:`\pi`.
+
+    Parameters
+    ----------
+    peclet : float
+        The turning rate while correcting, in units of :math:`D`, from 1e-6 to 1e4.
+    v1 : float
+        The speed while correcting, in units of :math:`v_0`, from 0 to 0.999999.
+
+    Returns
+    -------
+    Solution
+        The speed, and the angles at which to switch.
+    """
     peclet, v1 = real("peclet", peclet, 1e-6, 1e4), real("v1", v1, 0, 1 - 1e-6)
 
     def advantage(angle: float, slope: np.ndarray, speed: float) -> float:

@@ -37,37 +37,57 @@ def _ranges(model: Any) -> dict[str, Range]:
     if any(isinstance(hint, str) for hint in hints.values()):
         with suppress(NameError):  # a postponed annotation may name something local
             hints = {name: get_type_hints(model, include_extras=True)[name] for name in hints}
-    bare = {name: Range(-math.inf, infinite=True) for name in hints if hints[name] is float}
-    notes = ((name, x) for name in hints for x in getattr(hints[name], "__metadata__", ()))
-    return bare | {name: note for name, note in notes if isinstance(note, Range)}
+    ranges = {}
+    for name, hint in hints.items():
+        if hint is float:
+            ranges[name] = Range(-math.inf, infinite=True)
+        for note in getattr(hint, "__metadata__", ()):
+            if isinstance(note, Range):
+                ranges[name] = note
+    return ranges
 
 
 @dataclass(frozen=True)
 class Model:
-    """Base of all models. The defaults describe one angle that no threshold confines."""
+    """The base of all models. A model is a walker's parameters and its policy.
+
+    The methods tell the simulator the walker's time scales, in units of :math:`1/D`. Their defaults
+    describe one angle that no threshold confines.
+    """
 
     rules: ClassVar[Rules] = Rules()
     keeps_phase: ClassVar[bool] = False
-    """A strict clock never forgets when it started, so steady walkers start out of step."""
+    """Whether it resets by a strict clock. Steady walkers must then be started out of step."""
 
     def __post_init__(self) -> None:
         for name, allowed in _ranges(type(self)).items():
             object.__setattr__(self, name, allowed.check(name, getattr(self, name)))
 
     def kernel_rules(self) -> Rules:
-        """The rules of this instance."""
+        """The rules by which the stepping loop moves and resets this walker."""
         return self.rules
 
     def diffusivities(self, dt: float) -> tuple[float, float]:
-        """Of the first and the second angle."""
+        """The diffusivities of the first and the second angle.
+
+        Parameters
+        ----------
+        dt : float
+            The time step, for a model whose second angle may be faster than a step can follow.
+
+        Returns
+        -------
+        tuple of float
+            Both, in units of :math:`D`.
+        """
         return 1.0, 0.0
 
     def watched_diffusivity(self) -> float:
-        """Of the angle that is compared with the threshold."""
+        """The diffusivity of the angle that is compared with the threshold."""
         return 1.0
 
     def threshold_table(self) -> np.ndarray:
-        """Samples of a threshold that varies."""
+        """Evenly spaced samples of a threshold that varies with time; empty for a fixed one."""
         return np.zeros(0, dtype=f32)
 
     def is_unbounded(self) -> bool:
@@ -91,19 +111,30 @@ class Model:
         return self.pause() + self.typical_interval() if self.pause() else 0.0
 
     def unwrapped(self, heading: float) -> float:
-        """The first angle of a walker that is placed along `heading`."""
+        r"""Where a walker starts if it is placed along a given heading.
+
+        Parameters
+        ----------
+        heading : float
+            The heading, from :math:`-\pi` to :math:`\pi`.
+
+        Returns
+        -------
+        float
+            Its first angle, which may differ from `heading` by whole turns.
+        """
         return heading
 
     def default_dt(self) -> float:
-        """A step whose bias is negligible."""
+        """The time step to use if none is given. Its bias is negligible."""
         return 0.1
 
     def coarsest_dt(self) -> float:
-        """Longer steps draw a warning."""
+        """The longest time step that draws no `AccuracyWarning`."""
         return 10 * self.typical_interval()
 
     def longest_dt(self) -> float:
-        """Longer steps are refused."""
+        """The longest time step that is accepted at all."""
         return 4 * self.coarsest_dt()
 
     def burn_in(self) -> float:

@@ -12,10 +12,19 @@ from sim.models.base import FORGETTING, Model, Price, Range
 
 @dataclass(frozen=True)
 class Poisson(Model):
-    """Resets at random times, at the given `rate`, whatever its heading."""
+    """A walker that resets at random times, whatever its heading.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    rate : float
+        The rate of resets, in units of :math:`D`, from 0 to 1e12.
+    """
 
     z: Price
     rate: Annotated[float, Range(high=1e12)]
+    # The tiny term keeps the wait infinite, and not 0/0, when the rate is 0 and the chance is 1.
     rules = Rules(watched=None, wait=lambda chance, model: (1e-300 - np.log(chance)) / model.rate)
 
     def typical_interval(self) -> float:
@@ -30,7 +39,15 @@ class Poisson(Model):
 
 @dataclass(frozen=True)
 class Periodic(Model):
-    """Resets once every `period`, whatever its heading."""
+    """A walker that resets at equal intervals, whatever its heading.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    period : float
+        The interval, in units of :math:`1/D`, from 1e-12 to 1e12; or infinity, never to reset.
+    """
 
     z: Price
     period: Annotated[float, Range(1e-12, 1e12, infinite=True)]

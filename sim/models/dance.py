@@ -16,7 +16,7 @@ from sim.kernel import Rules, _Motion, _rolling, step_size
 from sim.models.base import FORGETTING, Angle, Model, Price, Range
 from sim.streams import LANES, spare_normal, uniform
 
-_BACK = f32(math.pi)
+_BACK = f32(math.pi)  # the heading straight away from the goal
 _NARROWEST_BAND = 1e-4  # of theta_a; float32 then holds the width of the band to three digits
 _OUT_OF_REACH = 20  # the noise carries a turn this many times 1/Pe uphill with the chance 2e-9
 
@@ -113,10 +113,24 @@ def _settle(block: Any, lane: int, settings: Any, model: Any, table: Any, log: A
 
 @dataclass(frozen=True)
 class Dance(Model):
-    """Stops at `theta_a`, pays `z`, waits for `tau`, and turns at the rate `peclet` to `theta_b`.
+    r"""A walker that stops at one angle, waits, turns back, and rolls again at another.
 
-    The heading is still during the wait, and feels the noise during the turn. It lives on the
-    circle, so a `theta_a` past pi is never reached. Mean times and intervals are of the rolls.
+    The heading is still during the wait, and feels the noise during the turn. Mean times and
+    intervals are those of the rolls.
+
+    Parameters
+    ----------
+    peclet : float
+        The turning rate, in units of :math:`D`, from 1e-6 to 1e9.
+    theta_a : float
+        The angle at which to stop, in radians, from 1e-9 to 1e7, or infinity. The heading lives on
+        the circle, so an angle past :math:`\pi` is never reached.
+    theta_b : float
+        The angle at which to roll again, from 0 to the lesser of 0.9999 `theta_a` and :math:`\pi`.
+    z : float
+        The price of a stop, in units of :math:`v_0/D`: finite, and 0 or more.
+    tau : float
+        The wait, in units of :math:`1/D`, from 0 to 1e9.
     """
 
     peclet: Annotated[float, Range(1e-6, 1e9)]

@@ -16,10 +16,23 @@ def _heading_with_error(intended: Any, phase: Any, model: Any) -> Any:
 
 @dataclass(frozen=True)
 class Execution(Threshold):
-    """Moves along its heading plus an unseen error, which wanders within [-delta, delta].
+    r"""A walker that moves along its heading plus an unseen error :math:`\chi`.
 
-    The error is a reflected Brownian motion whose memory decays as ``exp(-t / correlation_time)``.
-    A correlation time of 0 renews it at every step, and ``inf`` freezes it.
+    .. math:: dx = \cos(\theta + \chi)\,dt
+
+    The error is a Brownian motion, reflected at :math:`\pm\delta`.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    theta_a : float
+        The threshold in radians, from 1e-9 to 1e7; or infinity, never to reset.
+    delta : float
+        The largest error, in radians, from 0 to :math:`\pi`.
+    correlation_time : float
+        The time in which the error's memory falls by a factor :math:`e`, in units of :math:`1/D`.
+        With 0 the error is new at every step, and with infinity it is frozen.
     """
 
     delta: Annotated[float, Range(high=math.pi)]

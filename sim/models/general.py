@@ -57,10 +57,24 @@ def _rounded(value: float) -> float:
 
 @dataclass(frozen=True)
 class General(Model):
-    """Turns at the rate `turning`, and pays `z` to reset to `aim` on reaching `lower` or `upper`.
+    r"""A walker with any reward and turning rate, and a threshold on each side.
 
-    `reward`, which replaces the cosine, is a function on [-pi, pi]; `turning` is one, or a number.
-    With ``lower = -inf`` and ``upper = inf`` the walker never resets.
+    .. math:: d\theta = b(\theta)\,dt + \sqrt2\,dB, \qquad dx = \gamma(\theta)\,dt
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    lower, upper : float
+        The thresholds in radians, on either side of `aim` and within 1000 of 0; or both infinite,
+        never to reset. Each must be at least 1e-4 of the larger one's size from `aim`.
+    reward : callable, optional
+        The reward :math:`\gamma`, as for `Ideal`. The default is the cosine.
+    turning : float or callable
+        The turning rate :math:`b`, in units of :math:`D`: a number within ±1000, or a function like
+        `reward`.
+    aim : float
+        The angle at which a reset lands, in radians, within :math:`2\pi` of 0.
     """
 
     z: Price
@@ -143,7 +157,7 @@ class General(Model):
         return _rounded(abs(np.interp(self.aim, nodes, np.pad(times, 1))))
 
     def burn_in(self) -> float:
-        # A turning rate can dig traps, so the slowest mode must be computed.
+        # A turning rate can trap the heading for long, so the slowest mode must be computed.
         generator, nodes = self._chain()
         if self.resets():
             leaks, generator = generator[1:-1, [0, -1]].sum(axis=1), generator[1:-1, 1:-1]

@@ -28,7 +28,20 @@ def reward_rules(reward: Callable[[float], float]) -> Rules:
 
 @dataclass(frozen=True)
 class Ideal(Threshold):
-    """Sees its heading exactly. `reward`, a function on [-pi, pi], replaces the cosine."""
+    r"""A walker that sees its heading exactly, and resets it to 0 at the threshold.
+
+    .. math:: d\theta = \sqrt2\,dB, \qquad dx = \cos\theta\,dt
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    theta_a : float
+        The threshold in radians, from 1e-9 to 1e7; or infinity, never to reset.
+    reward : callable, optional
+        A function of one float on :math:`[-\pi, \pi]` that replaces the cosine. It must be finite,
+        and numba must be able to compile it.
+    """
 
     reward: Callable[[float], float] | None = None
 

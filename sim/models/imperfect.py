@@ -10,7 +10,19 @@ from sim.models.base import Range, Threshold
 
 @dataclass(frozen=True)
 class Imperfect(Threshold):
-    """Lands uniformly in [-sigma, sigma]. A landing past the threshold is paid for again."""
+    r"""A walker whose resets land uniformly in :math:`[-\sigma, \sigma]`.
+
+    A landing past the threshold is reset at once, and paid for again.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    theta_a : float
+        The threshold, as for `Ideal`, and at least ``sigma / 10000``.
+    sigma : float
+        The widest landing, in radians, from 0 to :math:`\pi`.
+    """
 
     sigma: Annotated[float, Range(high=math.pi)]
     rules = Rules(landing=lambda chance, model: model.sigma * (2 * chance - 1))

@@ -9,9 +9,16 @@ from sim.models.base import FORGETTING, Angle, Model, Range, Threshold
 
 @dataclass(frozen=True)
 class Pause(Model):
-    """Stands still for the time `tau` on reaching `theta_a`, then rolls on along the heading 0.
+    """A walker that stands still for a while at the threshold, then rolls on along the heading 0.
 
     Speeds are over rolls and pauses together. Mean times and intervals are those of the rolls.
+
+    Parameters
+    ----------
+    theta_a : float
+        The threshold in radians, from 1e-9 to 1e7; or infinity, never to reset.
+    tau : float
+        The length of a pause, in units of :math:`1/D`, from 0 to 1e9.
     """
 
     theta_a: Angle

@@ -34,9 +34,18 @@ def _tabulate(threshold: Any, times: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Clock(Model):
-    """`Partial` with a ``threshold(age)`` that depends on the time since the last reset.
+    """A `Partial` walker whose threshold depends on the time since its last reset.
 
-    The walker resets at `max_age` at the latest.
+    Parameters
+    ----------
+    z : float
+        The price of a reset, as for `Partial`.
+    threshold : callable
+        From an array of ages to thresholds in radians: 0 or more, and at least 1e-9 at age 0.
+    ell : float
+        The observability, as for `Partial`.
+    max_age : float
+        The age at which it resets whatever it sees, in units of :math:`1/D_1`, from 1e-12 to 1e12.
     """
 
     z: Price
@@ -79,9 +88,18 @@ class Clock(Model):
 
 @dataclass(frozen=True)
 class Deadline(Model):
-    """`Ideal` with a ``threshold(remaining)`` that depends on the time left before `horizon`.
+    """An `Ideal` walker whose threshold depends on the time that remains.
 
-    It has no steady state, so use `sim.ensemble` or `sim.trajectories`.
+    It has no steady state, so use `ensemble` or `trajectories`.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    threshold : callable
+        From an array of remaining times to thresholds in radians, from 1e-9 to infinity.
+    horizon : float
+        The time that remains at the start, in units of :math:`1/D`, from 1e-12 to 1e12.
     """
 
     z: Price

@@ -8,7 +8,20 @@ from sim.models.base import Ratio, Threshold
 
 @dataclass(frozen=True)
 class Partial(Threshold):
-    """Sees one part of its heading; the hidden part diffuses `ell` times more slowly."""
+    """A walker whose heading is the sum of a seen angle and a hidden one.
+
+    They diffuse independently, with the diffusivities :math:`D_1` and :math:`D_2`. A reset returns
+    both to 0. Time is in units of :math:`1/D_1`.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D_1`: finite, and 0 or more.
+    theta_a : float
+        The threshold on the seen angle, as for `Ideal`.
+    ell : float
+        The observability :math:`D_1/D_2`, from 1e-6 to infinity.
+    """
 
     ell: Ratio
     rules = Rules(angles=2, heading=both_angles)
@@ -19,7 +32,19 @@ class Partial(Threshold):
 
 @dataclass(frozen=True)
 class Measurement(Threshold):
-    """Sees its heading plus an error that diffuses `r` times more slowly."""
+    """A walker that reads its heading with an error, which diffuses too.
+
+    A reset returns both the heading and the error to 0.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    theta_a : float
+        The threshold on the reading, as for `Ideal`.
+    r : float
+        The heading's diffusivity over the error's, :math:`D/D_n`, from 1e-6 to infinity.
+    """
 
     r: Ratio
     rules = Rules(angles=2, watched=both_angles)

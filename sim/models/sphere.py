@@ -105,10 +105,17 @@ def _place(state: Any) -> None:
 
 @dataclass(frozen=True)
 class Sphere(Threshold):
-    """Its heading is a unit vector, which it resets at the angle `theta_a` from the x axis.
+    r"""A walker in three dimensions, whose heading is a unit vector.
 
-    A `theta_a` of pi or more is never reached. Headings are reported as that angle, in [0, pi], and
-    paths as their shadows on the x-y plane.
+    Headings are reported as the angle from the x axis, in :math:`[0, \pi]`, and paths as their
+    shadows on the x-y plane.
+
+    Parameters
+    ----------
+    z : float
+        The price of a reset, in units of :math:`v_0/D`: finite, and 0 or more.
+    theta_a : float
+        The angle at which to reset, as for `Ideal`. One of :math:`\pi` or more is never reached.
     """
 
     rules = Rules(angles=2, motion=_Motion(_step, _settle, _place))

@@ -31,7 +31,19 @@ def _two_speeds(heading: Any, model: Any) -> Any:
 
 @dataclass(frozen=True)
 class TwoMode(Model):
-    """Beyond `theta_a`, slows to `v1` and turns back at the rate `peclet`."""
+    r"""A walker that never resets. Beyond the threshold it slows down and turns back:
+
+    .. math:: d\theta = -\mathrm{Pe}\,\operatorname{sgn}\theta\,dt + \sqrt2\,dB
+
+    Parameters
+    ----------
+    peclet : float
+        The turning rate while correcting, in units of :math:`D`, from 0 to 1e6.
+    theta_a : float
+        The threshold in radians, from 1e-9 to 1e7; or infinity, never to correct.
+    v1 : float
+        The speed while correcting, in units of :math:`v_0`, from 0 to 1.
+    """
 
     peclet: Annotated[float, Range(high=1e6)]
     theta_a: Angle

@@ -8,7 +8,7 @@ from scipy import stats
 import sim
 from sim import elementary
 from sim.driver import Job, Walkers
-from sim.streams import LANES, fill_normals, next_word, radius, spare_normal
+from sim.streams import LANES, direction, fill_normals, next_word, radius, spare_normal, uniform
 
 RARE = 1e-4
 
@@ -109,3 +109,15 @@ def test_walkers_blocks_seeds_and_steps_are_uncorrelated(power):
         assert abs(np.corrcoef(draws[lag:].ravel(), draws[:-lag].ravel())[0, 1]) < 4 / np.sqrt(
             draws.size
         )
+
+
+def test_the_staged_loops_give_a_radius_times_a_direction():
+    @njit
+    def one_pair(block, lane):
+        length = radius(uniform(block, lane))
+        x, y = direction(next_word(block, lane))
+        return length * x, length * y
+
+    block = blocks(3)
+    expected = np.array([one_pair(block, lane) for lane in range(LANES)])
+    np.testing.assert_array_equal(normals(blocks(3), 1), expected.T)
