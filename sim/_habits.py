@@ -8,13 +8,12 @@ from dataclasses import astuple, fields, replace
 import numpy as np
 from numba import njit
 
-from sim import films
-from sim.films import _STEPS_A_FRAME, POLICIES, Animal
+from sim._animal import POLICIES, STEPS_A_FRAME, Animal, varied
 
 _Traits = namedtuple("_Traits", [field.name for field in fields(Animal)])  # type: ignore[misc]
 _THRESHOLD, _TIMER, _RANDOM, _NEVER = range(len(POLICIES))
 _UNEVEN_STRIDES = 4  # over which the speed drifts
-_varied = njit(films._varied, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_varied = njit(varied, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 @njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
@@ -106,6 +105,14 @@ def _effort(rolling: np.ndarray, ramp_steps: float) -> np.ndarray:
     return np.minimum(np.minimum(since, until) / max(ramp_steps, 1), 1)
 
 
+def _facing(headings: np.ndarray, rolling: np.ndarray, spin: int) -> np.ndarray:
+    """Where the body points. In a stop it turns evenly to the next heading, by `spin` circles."""
+    steps = np.arange(len(rolling))
+    stops = np.cumsum(np.r_[False, rolling[:-1] & ~rolling[1:]])
+    known = rolling | (steps == steps[-1])
+    return np.interp(steps, steps[known], (headings + 2 * math.pi * spin * stops)[known])
+
+
 def track(
     animal: Animal,
     frames: np.ndarray,
@@ -115,7 +122,7 @@ def track(
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Positions x + iy at the times `frames` for the bearing 0, and the times of the stops."""
-    step = (frames[1] - frames[0]) / _STEPS_A_FRAME
+    step = (frames[1] - frames[0]) / STEPS_A_FRAME
     times = start + step * np.arange(1, math.ceil((frames[-1] - start) / step) + 1)
     values = astuple(replace(animal, resets=bool(animal.resets)))
     traits = _Traits(*values)._replace(policy=POLICIES.index(animal.policy))  # type: ignore[call-arg]
@@ -124,5 +131,7 @@ def track(
     swing = 1 + animal.lurch * np.sin(np.linspace(0, 2 * math.pi, 1001)[1:])
     effort, mean_push = _effort(rolling, animal.ramp / step), np.maximum(swing, 0).mean()
     _walk(traits, headings, effort, wall, step, mean_push, rng, places)
+    if animal.ahead:
+        places += animal.ahead * np.exp(1j * _facing(headings, rolling, animal.spin))
     stops = times[:-1][rolling[:-1] & ~rolling[1:]]
     return np.interp(frames, times, places), stops[(stops > 0) & (stops < frames[-1])]

@@ -6,79 +6,29 @@ from typing import Any
 
 import numpy as np
 
+from sim._animal import HABITS, POLICIES, STEPS_A_FRAME, Animal, varied
 from sim._inputs import limit_points, real, whole
 
-POLICIES = ("threshold", "timer", "random", "never")
-_STEPS_A_FRAME = 4
+__all__ = ["POLICIES", "Animal", "Film", "beetle", "film"]
+
 _BATCH = 1024  # steps drawn at a time while waiting for the threshold
-_HABITS = {  # each departure from the paper's model, and its range
-    "steering": (0, math.inf),
-    "veer": (-1e6, 1e6),
-    "landing": (0, math.pi),
-    "lurch": (0, 5),
-    "sway": (0, math.inf),
-    "wobble": (0, math.inf),
-    "uneven": (0, 1),
-    "ramp": (0, math.inf),
-    "fidget": (0, math.inf),
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Animal:
-    """How an animal moves, in any units of length and time.
-
-    `policy` ends a roll at the angle `threshold`, or after `mean_time` exactly ("timer") or on
-    average ("random"), or "never". `scatter` is the coefficient of variation of the threshold or
-    the timer from roll to roll, and `pause_scatter` that of the pause. If `resets` is false, a
-    stop leaves the heading as it was, and a threshold counts from the start of each roll.
-
-    The other fields take the animal outside the paper's model. While it rolls, it turns at the
-    rate ``veer - steering * sin(heading error)``. A reset misses by a normal angle of standard
-    deviation `landing`. Once in each `stride` of time its speed swings by the share `lurch` (above
-    1 it halts between pushes), and its body swings sideways by the length `sway`. Each coordinate
-    also wobbles at random by about the length `wobble`, over the time `wobble_time`. The speed
-    drifts over a few strides by the share `uneven`, and takes the time `ramp` to rise after a stop
-    and to fall before one. During a stop the tracked point runs round a circle of radius `fidget`.
-    """
-
-    policy: str = "threshold"
-    speed: float = 4.0
-    diffusivity: float = 0.05
-    threshold: float = 0.9
-    mean_time: float = 8.0
-    pause: float = 3.0
-    scatter: float = 0.0
-    pause_scatter: float = 0.0
-    resets: bool = True
-    steering: float = 0.0
-    veer: float = 0.0
-    landing: float = 0.0
-    lurch: float = 0.0
-    sway: float = 0.0
-    stride: float = 0.5
-    wobble: float = 0.0
-    wobble_time: float = 0.25
-    uneven: float = 0.0
-    ramp: float = 0.0
-    fidget: float = 0.0
-
-    def __post_init__(self) -> None:
-        if self.policy not in POLICIES:
-            raise ValueError(f"policy must be one of {', '.join(POLICIES)}; got {self.policy!r}")
-        for name in ("speed", "diffusivity", "threshold", "mean_time", "stride", "wobble_time"):
-            object.__setattr__(self, name, real(name, getattr(self, name), exclusive=True))
-        for name, high in (("pause", math.inf), ("scatter", 1), ("pause_scatter", 2)):
-            object.__setattr__(self, name, real(name, getattr(self, name), 0, high))
-        for name, limits in _HABITS.items():
-            object.__setattr__(self, name, real(name, getattr(self, name), *limits))
 
 
 def beetle(**changes: Any) -> Animal:
     """An `Animal` with the gait of a real ball-rolling beetle, for times in seconds.
 
     Its velocity scatters by about as much as its mean, along the path and across it, and the
-    scatter reverses after 0.3 s. `changes` are any other fields.
+    scatter reverses after 0.3 s.
+
+    Parameters
+    ----------
+    **changes
+        Any other parameters of `Animal`.
+
+    Returns
+    -------
+    Animal
+        With its `wobble` in proportion to its speed.
     """
     gait: dict[str, Any] = {"wobble": 0.27 * Animal(**changes).speed, "wobble_time": 0.3}
     return Animal(**gait | changes)
@@ -86,22 +36,20 @@ def beetle(**changes: Any) -> Animal:
 
 @dataclass(frozen=True)
 class Film:
-    """The tracker's `table` (columns t, x, y, id), and the truth that a tracker cannot see."""
+    """What a tracker reports, and the truth that it cannot see."""
 
     table: dict[str, np.ndarray]
+    """The columns t, x, y and id."""
     bearings: np.ndarray
+    """Of each track, in radians."""
     stops: list[np.ndarray]
     """For each track, the times at which its pauses began."""
-
-
-def _varied(mean: float, scatter: float, rng: np.random.Generator) -> float:
-    return mean * rng.gamma(scatter**-2, scatter**2) if scatter else mean
 
 
 def _until_threshold(
     animal: Animal, step: float, longest: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    limit, variance = _varied(animal.threshold, animal.scatter, rng), 2 * animal.diffusivity * step
+    limit, variance = varied(animal.threshold, animal.scatter, rng), 2 * animal.diffusivity * step
     parts = [np.zeros(1)]
     while (len(parts) - 1) * _BATCH * step < longest:
         path = parts[-1][-1] + np.cumsum(rng.normal(0, math.sqrt(variance), _BATCH))
@@ -125,7 +73,7 @@ def _roll(
     if animal.policy == "threshold":
         return _until_threshold(animal, step, longest, rng)
     scatter = 1.0 if animal.policy == "random" else animal.scatter
-    wait = math.inf if animal.policy == "never" else _varied(animal.mean_time, scatter, rng)
+    wait = math.inf if animal.policy == "never" else varied(animal.mean_time, scatter, rng)
     duration = min(wait, longest)
     steps = max(1, math.ceil(duration / step))
     kicks = rng.normal(0, math.sqrt(2 * animal.diffusivity * duration / steps), steps)
@@ -136,7 +84,7 @@ def _track(
     animal: Animal, frames: np.ndarray, start: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """Positions x + iy at the times `frames` for the bearing 0, and the times of the stops."""
-    step = (frames[1] - frames[0]) / _STEPS_A_FRAME
+    step = (frames[1] - frames[0]) / STEPS_A_FRAME
     now, place, heading = start, 0j, 0.0
     times, places, stops = [], [], []
     while now <= frames[-1]:
@@ -146,7 +94,7 @@ def _track(
         times.append(now + ages)
         places.append(place + np.r_[0, np.cumsum(strides)])
         stops.append(now + ages[-1])
-        now += ages[-1] + _varied(animal.pause, animal.pause_scatter, rng)
+        now += ages[-1] + varied(animal.pause, animal.pause_scatter, rng)
         place, heading = places[-1][-1], 0.0 if animal.resets else heading + change[-1]
     seen = np.interp(frames, np.concatenate(times), np.concatenate(places))
     return seen - seen[0], np.array([stop for stop in stops if 0 < stop < frames[-1]])
@@ -165,12 +113,33 @@ def film(
     wall: float | None = None,
     bearing_change: float = 0.0,
 ) -> Film:
-    """Film `tracks` walks, each on a random bearing, taking the `animals` in turn.
+    """Film some walks, each on a random bearing.
 
-    Each coordinate gets an error of standard deviation `jitter`, correlated over `jitter_time`,
-    and is then rounded to a multiple of `pixel` (0 for none). An animal sets off on its bearing at
-    a random time up to `lead_in` before the camera starts. It slides along a round `wall` of that
-    radius, and halfway through the film its bearing turns by `bearing_change` radians.
+    Parameters
+    ----------
+    *animals : Animal
+        They take turns to make the tracks.
+    tracks : int
+        The number of walks.
+    duration, fps : float
+        The length of each walk's film, and its frames in a unit of time.
+    jitter, jitter_time : float
+        The standard deviation of each coordinate's error, and the time over which it is correlated.
+    pixel : float
+        Coordinates are rounded to a multiple of this, unless it is 0.
+    lead_in : float
+        An animal sets off on its bearing at a random time up to this long before the camera starts.
+    seed : int
+        The same seed gives the same film.
+    wall : float, optional
+        The radius of a round wall, along which the animal slides.
+    bearing_change : float
+        The angle, in radians, by which the bearing turns halfway through the film.
+
+    Returns
+    -------
+    Film
+        Its `table` is ready for `navbook.tracks.fit`.
     """
     if not animals or not all(isinstance(each, Animal) for each in animals):
         raise TypeError(f"film needs at least one Animal; got {animals!r}")
@@ -181,15 +150,15 @@ def film(
     radius = math.inf if wall is None else real("wall", wall, exclusive=True)
     bearing_change = real("bearing_change", bearing_change, -math.pi, math.pi)
     remedy = "use fewer tracks, or a smaller duration or fps"
-    limit_points(_STEPS_A_FRAME * tracks * duration * fps, remedy)
-    limit_points(_STEPS_A_FRAME * (duration + lead_in) * fps, "use a smaller lead_in")
+    limit_points(STEPS_A_FRAME * tracks * duration * fps, remedy)
+    limit_points(STEPS_A_FRAME * (duration + lead_in) * fps, "use a smaller lead_in")
     rng = np.random.default_rng(whole("seed", seed, 0))
     frames = np.arange(round(duration * fps)) / fps
     bearings = rng.uniform(-math.pi, math.pi, tracks)
     paths, stops = [], []
     for number, bearing in enumerate(bearings):
         animal, start = animals[number % len(animals)], -rng.uniform(0, lead_in)
-        if wall or bearing_change or any(getattr(animal, name) for name in _HABITS):
+        if wall or bearing_change or any(getattr(animal, name) for name in HABITS):
             from sim._habits import track  # the model's own animals need no compiler
 
             path, times = track(animal, frames, start, radius, bearing_change, rng)
