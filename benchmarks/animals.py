@@ -1,22 +1,29 @@
-"""Try `navbook fit` on simulated animals that break the model, and on real beetles."""
+"""Simulated animals that break the model or strain the method, and how `navbook fit` fares."""
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from navbook import tracks
-from navbook.tracks.records import Fit, Interval, Recording, Track
-from sim.films import Animal, beetle, film
+from navbook.tracks.records import Fit, Interval
+from sim.films import Animal, Film, beetle, film
 
 STOPS = 300
+POLICIES = ("threshold", "timer", "threshold", "random")  # taken in turn
 _Draw = Callable[[float, float], float]
-_Changes = tuple[dict[str, float], dict[str, float]]
+_Changes = tuple[dict[str, Any], dict[str, Any]]
+
+
+def _paced(pace: float, pause: float, fps: float, jitter: float) -> _Changes:
+    return {"pace": pace, "pause": pause}, {"fps": fps, "jitter": jitter}
+
+
 # What each departure changes in the animal and in the camera. Lengths are for a speed of 4.
+# A `pace` shortens the rolls by that factor, and `still` adds an animal that never moves.
 DEPARTURES: dict[str, Callable[[_Draw], _Changes]] = {
     "a beetle's gait": lambda _: ({"wobble": beetle().wobble, "wobble_time": 0.3}, {}),
     "lurching": lambda x: ({"lurch": x(0.5, 3), "stride": x(0.3, 1.2), "wobble": x(0.05, 0.3)}, {}),
@@ -30,7 +37,69 @@ DEPARTURES: dict[str, Callable[[_Draw], _Changes]] = {
     "correlated jitter": lambda x: ({}, {"jitter": x(0.05, 0.2), "jitter_time": x(0.05, 0.3)}),
     "a wall": lambda x: ({}, {"wall": x(100, 500)}),
     "a changed bearing": lambda x: ({}, {"bearing_change": x(0.4, 3)}),
+    "quick": lambda x: _paced(x(3, 6), x(0.3, 0.8), x(40, 100), x(0.005, 0.03)),
+    "slow": lambda x: _paced(1 / x(8, 30), x(20, 100), x(1, 3), x(0.2, 1)),
+    "ahead of the pivot": lambda x: ({"ahead": x(0.3, 1.5)}, {}),
+    "behind the pivot": lambda x: ({"ahead": -x(0.3, 1.5)}, {}),
+    "spinning": lambda x: ({"ahead": x(0.5, 2), "spin": 1}, {}),
+    "one animal still": lambda x: ({}, {"still": True}),
 }
+
+
+def with_a_still_animal(shot: Film, jitter: float = 0.05, seed: int = 0) -> Film:
+    """The same film with one more track, in which only the tracker's `jitter` moves."""
+    times = np.unique(shot.table["t"])
+    x, y = np.random.default_rng(seed).normal(0, jitter, (2, len(times)))
+    still = {"t": times, "x": x, "y": y, "id": np.full(len(times), len(shot.stops) + 1)}
+    table = {name: np.r_[column, still[name]] for name, column in shot.table.items()}
+    return Film(table, np.r_[shot.bearings, 0], [*shot.stops, np.empty(0)])
+
+
+def to_the_rim(shot: Film, radius: float) -> Film:
+    """End each track when it first comes as far as `radius` from the centre."""
+    table = pd.DataFrame(shot.table)
+    table = table[~(np.hypot(table.x, table.y) >= radius).groupby(table.id).cummax()]
+    ends = table.groupby("id").t.max()
+    stops = [times[times < end] for times, end in zip(shot.stops, ends, strict=True)]
+    return Film({name: table[name].to_numpy() for name in shot.table}, shot.bearings, stops)
+
+
+def small_experiment(animal: Animal, seed: int = 0, animals: int = 15, **camera: Any) -> Film:
+    """Each animal sets off from the centre, and stops about twice on its way to the rim."""
+    roll = animal.mean_time
+    if animal.policy == "threshold":
+        roll = animal.threshold**2 / (2 * animal.diffusivity)
+    duration = 8 * (roll + animal.pause)
+    shot = film(animal, tracks=animals, duration=duration, lead_in=0, seed=seed, **camera)
+    return to_the_rim(shot, 2 * animal.speed * roll)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """An `animal`, the keywords of its `camera`, and the film that they made."""
+
+    animal: Animal
+    camera: dict[str, Any]
+    shot: Film
+
+
+def drawn(departure: str | None, policy: str, seed: int, stops: int = STOPS) -> Trial:
+    """A film of 20 tracks with one of the `DEPARTURES`. None makes a small experiment."""
+    rng = np.random.default_rng(seed)
+
+    def between(low: float, high: float) -> float:
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    angle, time, pause = between(0.8, 1.5), between(7, 16), between(2.5, 5)
+    habits, camera = DEPARTURES[departure](between) if departure else ({}, {})
+    time /= habits.pop("pace", 1)
+    animal = Animal(policy=policy, diffusivity=angle**2 / (2 * time), threshold=angle)
+    animal = replace(animal, mean_time=time, **{"pause": pause, "pause_scatter": 0.15, **habits})
+    if departure is None:
+        return Trial(animal, camera, small_experiment(animal, seed))
+    still, duration = camera.pop("still", False), stops / 20 * (time + animal.pause)
+    shot = film(animal, duration=duration, lead_in=3 * time, seed=seed, **camera)
+    return Trial(animal, camera, with_a_still_animal(shot, seed=seed) if still else shot)
 
 
 def misses(found: Interval | None, true: float) -> bool:
@@ -39,125 +108,57 @@ def misses(found: Interval | None, true: float) -> bool:
     return found is not None and not found.low - slack <= true <= found.high + slack
 
 
-def _truth(animal: Animal, seed: int) -> dict[str, float]:
-    """Departures change the mean roll, so it is counted on a long film with no wall."""
-    long = film(animal, tracks=1, duration=40_000, fps=5, seed=seed).stops[0]
-    return {
-        "speed": animal.speed,
-        "diffusivity": animal.diffusivity,
-        "threshold": animal.threshold,
-        "pause": animal.pause,
-        "mean_time": 40_000 / len(long) - animal.pause if len(long) else math.inf,
-        "steering": animal.steering,
-        "veer": animal.veer,
-    }
+def _mean_roll(animal: Animal) -> float:
+    """Steering, a veer and landing errors change a threshold's, which is then simulated."""
+    if animal.policy != "threshold":
+        return animal.mean_time
+    if not (animal.steering or animal.veer or animal.landing):
+        return animal.threshold**2 / (2 * animal.diffusivity)
+    long = film(animal, tracks=1, duration=40_000, fps=5).stops[0]
+    return 40_000 / len(long) - animal.pause if len(long) else math.inf
 
 
-def _trial(departure: str, policy: str, rng: np.random.Generator) -> dict[str, Any]:
-    def between(low: float, high: float) -> float:
-        return math.exp(rng.uniform(math.log(low), math.log(high)))
-
-    angle, time, seed = between(0.8, 1.5), between(7, 16), int(rng.integers(2**32))
-    habits, camera = DEPARTURES[departure](between)
-    animal = Animal(policy=policy, diffusivity=angle**2 / (2 * time), threshold=angle)
-    animal = replace(animal, mean_time=time, pause=between(2.5, 5), pause_scatter=0.15, **habits)  # type: ignore[arg-type]
-    shot = film(animal, duration=STOPS / 20 * (time + animal.pause), seed=seed, **camera)  # type: ignore[arg-type]
-    fit, truth = tracks.fit(shot.table), _truth(animal, seed)
+def mistakes(fit: Fit, animal: Animal) -> list[str]:
+    """The results that are confidently wrong. False steering and a false "no reset" count."""
+    names = ("speed", "diffusivity", "threshold", "pause", "steering", "veer")
+    truth = {name: getattr(animal, name) for name in names} | {"mean_time": _mean_roll(animal)}
     wrong = [name for name, true in truth.items() if misses(getattr(fit, name), true)]
-    wrong += ["policy"] * (fit.policy not in (policy, "undecided"))
-    stops = sum(map(len, shot.stops))
-    close = fit.diffusivity and abs(fit.diffusivity.value / animal.diffusivity - 1) < 0.25
-    useful = fit.policy == policy and abs(fit.stops - stops) <= 0.1 * stops and bool(close)
+    if fit.policy not in (animal.policy, "undecided"):
+        wrong.append("policy")
+    if fit.resets not in (animal.resets, None):
+        wrong.append("resets")
+    return wrong
+
+
+def _score(trial: Trial) -> dict[str, bool]:
+    fit, animal = tracks.fit(trial.shot.table), trial.animal
+    stops = sum(map(len, trial.shot.stops))
     return {
-        "departure": departure,
-        "policy": policy,
-        "wrong": bool(wrong),
-        "verdict": fit.policy == policy,
+        "films": True,
+        "wrong": bool(mistakes(fit, animal)),
+        "stops within 10%": abs(fit.stops - stops) <= 0.1 * stops,
+        "verdict": fit.policy == animal.policy,
         "D given": fit.diffusivity is not None,
-        "useful": useful if policy == "threshold" else math.nan,
-        "what": " ".join(wrong),
-        "animal": animal,
-        "camera": camera,
-        "fit": fit,
+        "steers": bool(fit.steering and fit.steering.excludes_zero),
     }
-
-
-def trials(films: int, seed: int) -> pd.DataFrame:
-    """A row for each film. Half of the animals have a threshold."""
-    rng, policies = np.random.default_rng(seed), ("threshold", "timer", "threshold", "random")
-    rows = [_trial(name, policies[i % 4], rng) for name in DEPARTURES for i in range(films)]
-    return pd.DataFrame(rows)
 
 
 def departures(films: int, seed: int) -> pd.DataFrame:
-    """Films that were confidently wrong, got their verdict, and got a D; and of those with a
-    threshold, how many got the verdict, the stops within 10% and D within 25%."""
-    table = trials(films, seed)[["departure", "wrong", "verdict", "D given", "useful"]]
-    counts = table.groupby("departure", sort=False).sum().astype(int)
-    return pd.concat([counts, counts.sum().to_frame(f"all {len(table)}").T])
+    """Counts of films. Half of the animals have a threshold. "Wrong" is confidently wrong."""
+    rng, rows = np.random.default_rng(seed), {}
+    for name in DEPARTURES:
+        seeds = enumerate(rng.integers(2**32, size=films).tolist())
+        rows[name] = pd.DataFrame(_score(drawn(name, POLICIES[i % 4], s)) for i, s in seeds).sum()
+    counts = pd.DataFrame(rows)
+    return counts.assign(all=counts.sum(axis=1)).T
 
 
-def _seconds(clock: Any) -> float:
-    return sum(float(part) * 60**i for i, part in enumerate(reversed(str(clock).split(":"))))
-
-
-def _from_clone(folder: Path, odd: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The runs in which no dance was induced."""
-    runs = pd.read_csv(
-        folder / "runs.csv", dtype={"spontaneous_start": str, "spontaneous_end": str}
-    )
-    runs = runs.set_index("run_id")
-    runs = runs[(runs.dance_by == "no") & ((runs.index % 2 == 1) | (not odd))]
-    points, dances = [], []
-    for number, run in runs.iterrows():
-        path = pd.read_csv(folder / run.tij_file).rename(columns={"j": "x", "i": "y"})
-        points.append(path.assign(track=number, light=run.light))
-        if isinstance(run.spontaneous_start, str):
-            ends = (run[f"spontaneous_{end}"].split(",") for end in ("start", "end"))
-            dances += [(number, *map(_seconds, each)) for each in zip(*ends, strict=True)]
-    return pd.concat(points), pd.DataFrame(dances, columns=["track", "start", "end"])
-
-
-def load_beetles(folder: Path, odd: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The points and the marked dances: from the source's own files, or from two tidy tables."""
-    if (folder / "points.csv").exists():
-        return pd.read_csv(folder / "points.csv"), pd.read_csv(folder / "dances.csv")
-    return _from_clone(folder, odd)
-
-
-def _fit(points: pd.DataFrame, frames: str) -> Fit:
-    def kept(values: pd.Series) -> np.ndarray:
-        start = round(
-            len(values) * {"last 80%": 0.2, "last 70%": 0.3, "last 50%": 0.5}.get(frames, 0)
-        )
-        return values.to_numpy()[start :: 3 if frames == "every third" else 1]
-
-    found = [
-        Track(str(name), kept(run.t), kept(run.x + 1j * run.y))
-        for name, run in points.groupby("track")
-    ]
-    return tracks.fit(Recording(found, "px", "s"))
-
-
-def beetles(folder: Path, odd: bool = False) -> pd.DataFrame:
-    """Real beetles under each light, from all their frames and from some. Prints the scans."""
-    points, dances = load_beetles(folder, odd)
-    table = {}
-    for light, runs in [("all", points), *points.groupby("light")]:
-        for frames in ("all", "every third", "last 80%", "last 70%", "last 50%"):
-            fit = _fit(runs, frames)
-            stops, marked = fit.stop_table(), dances[dances.track.isin(runs.track)]
-            pairs = marked.astype({"track": str}).reset_index().merge(stops, on="track")
-            met = pairs[(pairs.start_y < pairs.end_x) & (pairs.end_y > pairs.start_x)]
-            row: dict[str, Any] = {"runs": runs.track.nunique(), "stops": fit.stops}
-            row |= {"dances": f"{met['index'].nunique()} of {len(marked)}", "policy": fit.policy}
-            row |= {"rms veer": f"{np.sqrt((fit.track_table().veer ** 2).mean()):.2f}"}
-            for name in ("speed", "diffusivity", "steering", "veer", "pause", "efficiency"):
-                x = getattr(fit, name)
-                row[name] = f"{x.value:.2g} ({x.low:.2g}, {x.high:.2g})" if x else "-"
-            table[light, frames] = row
-            if frames == "all" and light != "all":
-                curve = fit.detail.curve
-                columns = {"chord": curve.chords, "reading": curve.reading, "error": curve.error}
-                print(light, pd.DataFrame(columns).round(3).T.to_string(header=False), sep="\n")
-    return pd.DataFrame(table).T
+def small(films: int, seed: int) -> pd.DataFrame:
+    """Counts of films, each of 15 animals that stop about twice on their way to a rim."""
+    rng, rows = np.random.default_rng(seed), {}
+    for policy in dict.fromkeys(POLICIES):
+        trials = [drawn(None, policy, each) for each in rng.integers(2**32, size=films).tolist()]
+        rows[policy] = pd.DataFrame(map(_score, trials)).sum()
+        stops = [sum(map(len, trial.shot.stops)) for trial in trials]
+        rows[policy]["mean stops"] = round(np.mean(stops))
+    return pd.DataFrame(rows).T

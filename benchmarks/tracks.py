@@ -3,6 +3,7 @@
 python -m benchmarks.tracks accuracy [--films 100] [--seed 2]
 python -m benchmarks.tracks limits [--films 20]
 python -m benchmarks.tracks departures [--films 20]
+python -m benchmarks.tracks small [--films 20]
 python -m benchmarks.tracks beetles --folder FOLDER [--odd]
 python -m benchmarks.tracks size [--rows 100000 1000000]
 """
@@ -22,7 +23,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks import animals
+from benchmarks import animals, beetles
 from navbook import tracks
 from sim.films import Animal, film
 
@@ -179,7 +180,10 @@ def size(row_counts: Sequence[int]) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure navbook fit.")
-    parser.add_argument("study", choices=["accuracy", "limits", "departures", "beetles", "size"])
+    studies = {
+        each.__name__: each for each in (accuracy, limits, animals.departures, animals.small)
+    }
+    parser.add_argument("study", choices=[*studies, "beetles", "size"])
     parser.add_argument("--folder", type=Path, help="of the beetles' runs.csv, in your own clone")
     parser.add_argument("--odd", action="store_true", help="only the odd-numbered runs of beetles")
     parser.add_argument("--films", type=int, help="for each policy (100), or each case (20)")
@@ -191,9 +195,8 @@ def main() -> None:
     elif given.study == "beetles":
         if not (given.folder and (given.folder / "runs.csv").is_file()):
             parser.error("--folder must name the folder that holds the beetles' runs.csv")
-        print(animals.beetles(given.folder, given.odd).to_string())
+        print(beetles.study(given.folder, given.odd).to_string())
     else:
-        studies = {"accuracy": accuracy, "limits": limits, "departures": animals.departures}
         study, films = studies[given.study], 100 if given.study == "accuracy" else 20
         print(f"{study.__doc__}\n{study(given.films or films, given.seed).to_string()}")
 
