@@ -9,7 +9,9 @@ Importing this package is quick: NumPy and pandas are loaded by the first call.
 
 import os
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from navbook import BookError
@@ -23,11 +25,32 @@ if TYPE_CHECKING:
 
 __all__ = ["example", "fit", "read", "write_csv", "write_report"]
 
+# Chapters import these from the package itself, whichever stage they belong to.
+_STAGES = {"figures": "reporting", "wording": "reporting", "policy": "judging"}
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name not in _STAGES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module(f"{__name__}.{_STAGES[name]}.{name}")
+
 
 def read(source: Any, *, progress: bool = False, **options: Any) -> "Recording":
-    """The tracks in a file, a list of files, a DataFrame or a dictionary of columns.
+    """Read tracks, without fitting them.
 
-    The keywords are those of `navbook.tracks.options.Options`.
+    Parameters
+    ----------
+    source : path, list of paths, DataFrame or dict
+        Text tables or workbooks, or a table of columns.
+    progress : bool
+        Whether to show a progress bar in a terminal.
+    **options
+        The flags of ``navbook fit`` from ``--by`` on, such as ``fps=25``.
+
+    Returns
+    -------
+    Recording
+        The `tracks` in common units, with `notes` on what was assumed.
     """
     from navbook.tracks import reading
 
@@ -35,10 +58,22 @@ def read(source: Any, *, progress: bool = False, **options: Any) -> "Recording":
 
 
 def fit(source: Any, *, progress: bool = False, **options: Any) -> "Fit":
-    """Fit the theory to a `Recording`, or to anything that `read` takes with these `options`.
+    """Find the rolls and stops in some tracks, and fit the theory to them.
 
-    A `Recording` takes only `min_pause` and `chord`. If the tracks have conditions, as `by` gives
-    them, the result has a fit for each in `groups`, and the slope of ln T against ln D in `trend`.
+    Parameters
+    ----------
+    source : Recording, or anything that `read` takes
+        The tracks.
+    progress : bool
+        Whether to show a progress bar in a terminal.
+    **options
+        As for `read`. A `Recording` takes only `min_pause` and `chord`.
+
+    Returns
+    -------
+    Fit
+        Each quantity with its interval, or None where the tracks cannot tell. With `by`, there is
+        a fit for each condition in `groups`, and the slope of ln T against ln D in `trend`.
     """
     from navbook.tracks.records import Recording
 
@@ -60,14 +95,33 @@ def fit(source: Any, *, progress: bool = False, **options: Any) -> "Fit":
 
 
 def example(name: str = "simulated") -> "Recording":
-    """Tracks to try: a "simulated" beetle with a threshold, or three real "flies"."""
+    """Tracks to try.
+
+    Parameters
+    ----------
+    name : str
+        "simulated" for a model beetle with a threshold, or "flies" for three real ones.
+
+    Returns
+    -------
+    Recording
+        Ready for `fit`.
+    """
     from navbook.tracks import examples
 
     return examples.load(name)
 
 
 def write_report(result: "Fit", path: str | os.PathLike[str]) -> None:
-    """Write one offline HTML file. An earlier one is replaced only when the new one is whole."""
+    """Write a report, as one offline HTML file.
+
+    Parameters
+    ----------
+    result : Fit
+        From `fit`.
+    path : path
+        Only an empty file or an earlier output is replaced, and only when the new one is whole.
+    """
     from navbook.tracks.reporting import page
 
     outputs.spare_others(Path(path), str(path))
@@ -75,9 +129,15 @@ def write_report(result: "Fit", path: str | os.PathLike[str]) -> None:
 
 
 def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
-    """Write a result's `stop_table()` or `track_table()` as the command does.
+    """Write a table as the command does.
 
-    A name that a spreadsheet would take for a formula gets an apostrophe before it.
+    Parameters
+    ----------
+    table : DataFrame
+        A result's `stop_table()` or `track_table()`. A name that a spreadsheet would take for a
+        formula gets an apostrophe before it.
+    path : path
+        As for `write_report`.
     """
     outputs.spare_others(Path(path), str(path))
     outputs.write({Path(path): outputs.csv(table)})

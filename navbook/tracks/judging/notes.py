@@ -79,9 +79,9 @@ def of(judged: Judgement) -> list[str]:
     notes = [*_of_stops(measures, unit), *_of_headings(judged, unit), *_of_intervals(measures)]
     if verdict.angle.stops and verdict.age.stops:
         notes.append(
-            f"Among the moments of rolling, a stop ranks at {verdict.angle.rank:.0%} by its heading "
-            f"error ({verdict.angle.stops:,} stops), and at {verdict.age.rank:.0%} by the age of "
-            f"the roll ({verdict.age.stops:,}). Chance gives 50%."
+            f"Among the moments of rolling, a stop ranks at {verdict.angle.rank:.0%} by its "
+            f"heading error ({verdict.angle.stops:,} stops), and at {verdict.age.rank:.0%} by the "
+            f"age of the roll ({verdict.age.stops:,}). Chance gives 50%."
         )
     if verdict.reason:
         notes.append(f"The policy is undecided. {verdict.reason}")

@@ -7,6 +7,7 @@ number of stops has settled.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -104,7 +105,7 @@ def window(tracks: list[tuple[Motion, int]]) -> float:
 
     steadiness, stops = _trial(pilot, times[0])
     tried = {}
-    for time, longer in zip(times, times[1:], strict=False):
+    for time, longer in pairwise(times):
         if steadiness >= tuning.STEADY:
             return time
         tried[time] = steadiness
