@@ -14,10 +14,14 @@ from navbook.plot import BLUE, GREEN, GREY, ORANGE
 from navbook.tracks import theory
 from navbook.tracks.measuring.durations import survival
 from navbook.tracks.records import Fit, Walk
+from navbook.tracks.reporting import confinement
 from navbook.tracks.stops import halts
 
 _MOST_POINTS, _MOST_ROLLS = 3000, 12
+_NO_D = "D is withheld, so no fitted curve is drawn."
 _POINTS: dict[str, Any] = {"fmt": "o", "color": BLUE, "markersize": 4, "elinewidth": 0.8}
+# A legend above the axes, where no error bar can cross it.
+_ABOVE: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
 
 
 def track(axes: Axes, walk: Walk, bearing: float, most_rolls: int = 40) -> None:
@@ -59,20 +63,34 @@ def speed(axes: Axes, fit: Fit, walk: Walk, most_rolls: int = 12) -> None:
     axes.set_ylabel(f"speed ({fit.length_unit or 'length'}/{time})", parse_math=False)
 
 
+def _under_a_threshold(fit: Fit) -> np.ndarray | None:
+    """The change of heading if a threshold ended the rolls. None if D is withheld, or none does."""
+    if not (fit.diffusivity and fit.stops and fit.policy in ("threshold", "undecided")):
+        return None
+    rolling = sum(roll.duration for walk in fit.detail.walks for roll in walk.rolls)
+    changes = fit.detail.changes
+    curve = confinement.mean_square_change(changes.lags, fit.diffusivity.value, rolling / fit.stops)
+    return curve - curve[0] + changes.mean_square[0]  # the wobble adds the same at every lag
+
+
 def heading_change(axes: Axes, fit: Fit) -> None:
     """The mean square change of heading against the lag, which levels off under steering."""
     changes = fit.detail.changes
     bars = 2 * changes.error
     axes.errorbar(changes.lags, changes.mean_square, bars, label="measured", **_POINTS)
-    top = 1.6 * changes.mean_square.max()
+    top = max(
+        1.6 * changes.mean_square.max(), 1.05 * np.nan_to_num(changes.mean_square + bars).max()
+    )
     if np.isfinite(changes.free).all():
         axes.plot(changes.lags, changes.free, "--", color=GREY, label="free diffusion")
         top = max(top, min(1.05 * changes.free[-1], 1.5 * top))
+    if (confined := _under_a_threshold(fit)) is not None:
+        axes.plot(changes.lags, confined, "-.", color=GREEN, label="a threshold, no steering")
     if np.isfinite(changes.steered).all():
-        axes.plot(changes.lags, changes.steered, color=ORANGE, label="with steering")
-    axes.set(xlim=(0, None), ylim=(0, top), ylabel="mean square change (rad²)")
+        axes.plot(changes.lags, changes.steered, color=ORANGE, label="fitted steering")
+    axes.set(xlim=(0, None), ylim=(0, top), ylabel="mean square change\nof heading (rad²)")
     axes.set_xlabel(f"lag ({fit.time_unit or 'time'})", parse_math=False)
-    axes.legend(loc="best")
+    axes.legend(ncols=2, **_ABOVE)
 
 
 def readings(axes: Axes, fit: Fit) -> None:
@@ -85,15 +103,17 @@ def readings(axes: Axes, fit: Fit) -> None:
     if np.isfinite(curve.fitted).any():
         axes.plot(curve.chords, curve.fitted, color=ORANGE, label="fitted", zorder=3)
         if np.isnan(curve.fitted[0]):
-            axes.axvspan(left, fit.detail.chord / 1.12, color="0.88", linewidth=0, label="wobble")
+            edge = fit.detail.chord / 1.12
+            axes.axvspan(left, edge, color="0.88", linewidth=0, label="not used")
     axes.set(xscale="log", yscale="log", xlim=(left, right))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(NullFormatter())
     axes.set_xlabel(f"duration of a chord ({unit})", parse_math=False)
     axes.set_ylabel(f"reading of D (rad²/{unit})", parse_math=False)
-    axes.legend(loc="best")
+    axes.legend(ncols=3, columnspacing=1, **_ABOVE)
 
 
 def angles(axes: Axes, fit: Fit) -> None:
@@ -177,20 +197,30 @@ def _figure(draw: Callable[[Axes], None], height: float = 3.1) -> Figure:
     return figure
 
 
+def _steering_caption(fit: Fit) -> str:
+    caption = (
+        "Does it steer? The change of heading within a roll, with two standard errors, keeps "
+        "rising if the heading diffuses freely. "
+    )
+    if not fit.diffusivity:
+        return caption + "Steering levels it off, and so does a threshold. " + _NO_D
+    if _under_a_threshold(fit) is None:
+        return caption + "Steering levels it off."
+    return (
+        caption + "A threshold levels it off, so only points well below that curve show steering."
+    )
+
+
 def all_of(fit: Fit) -> list[tuple[str, Figure]]:
     """Each figure of the whole fit that the tracks allow, after its caption."""
     shown = (
-        (
-            heading_change,
-            len(fit.detail.changes.lags),
-            "The change of heading within a roll, with two standard errors. It keeps rising if the "
-            "heading diffuses freely. Steering levels it off, and so does a threshold.",
-        ),
+        (heading_change, len(fit.detail.changes.lags), _steering_caption(fit)),
         (
             readings,
             (fit.detail.curve.reading > 0).any(),
-            "D as chords of each duration read it. Above the gait it is level for a heading that "
-            "diffuses freely.",
+            "The D that is read when a heading is measured over a chord of each duration. It is "
+            "level for a heading that diffuses freely, and falls under steering. A gait raises it "
+            "for short chords." + ("" if fit.diffusivity else f" {_NO_D}"),
         ),
         (
             angles,
@@ -209,13 +239,14 @@ def of_track(fit: Fit, index: int) -> list[tuple[str, Figure]]:
     """The path and the speed of one track, each after its caption."""
     walk, bearing = fit.detail.walks[index], fit.detail.bearings[index]
     stops = sum(roll.before_stop for roll in walk.rolls)
-    path = f"{walk.name}: bearing {math.degrees(bearing):.0f}°, stops: {stops:,}"
+    name = f"Track {walk.name}" + ("" if walk.condition is None else f" ({walk.condition})")
+    path = f"{name}: bearing {math.degrees(bearing):.0f}°, stops: {stops:,}"
     path += f" (the first {_MOST_ROLLS} rolls are drawn)" * (len(walk.rolls) > _MOST_ROLLS)
     drawn = partial(track, walk=walk, bearing=bearing, most_rolls=_MOST_ROLLS)
     return [
         (path, _figure(drawn, 1.9)),
         (
-            f"{walk.name}: the speed above the gait (grey: over three frames), and the stops.",
+            f"{name}: the speed, and the stops.",
             _figure(partial(speed, fit=fit, walk=walk, most_rolls=_MOST_ROLLS), 1.9),
         ),
     ]

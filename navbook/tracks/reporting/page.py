@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
@@ -44,13 +45,14 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 th, td { text-align: left; padding: .25rem .8rem .25rem 0; border-bottom: 1px solid #ddd }
 tbody th { font-weight: 500 }
 figcaption, .meaning, .levels, footer, small { color: #555; font-size: .9rem }
+code { white-space: nowrap }
 small { white-space: nowrap; display: block } .scroll { overflow: auto }
 .long { max-height: 28rem; font-size: .9rem } .long td { white-space: nowrap }
 .long thead th { position: sticky; top: 0; background: #fff }
 .grid { display: grid; gap: 1rem 2rem; margin-top: 1rem;
         grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)) }
 figure { margin: 0; min-width: 0 } img { width: 100% } footer { margin-top: 2rem }
-.wide { grid-column: 1 / -1 } .trend { max-width: 42rem; margin: 1rem auto }
+.trend { max-width: 42rem; margin: 1rem auto }
 details { border-top: 1px solid #ddd; padding: .5rem 0 } summary { cursor: pointer }
 pre { white-space: pre-wrap; background: #f4f4f4; padding: .6rem; max-height: 12rem;
       overflow: auto }
@@ -66,7 +68,7 @@ def _figure(caption: str, figure: Figure, style: str = "") -> str:
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
     source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
-    text, style = escape(caption), style or "wide" * bool(figure.get_figwidth() > 8)
+    text = escape(caption)
     return (
         f'<figure class="{style}"><img src="{source}" alt="{text}">'
         f"<figcaption>{text}</figcaption></figure>"
@@ -79,6 +81,12 @@ def _grid(drawn: Iterable[tuple[str, Figure]]) -> str:
 
 def _each(tag: str, texts: Iterable[str], attributes: str = "") -> str:
     return "".join(f"<{tag}{attributes}>{escape(text)}</{tag}>" for text in texts)
+
+
+def _warnings(texts: Iterable[str]) -> str:
+    """A box for each, in which a flag is never broken across lines."""
+    boxes = _each("p", map(wording.with_labels, texts), ' class="warning"')
+    return re.sub(r"(?<= )--[a-z]+(-[a-z]+)*", r"<code>\g<0></code>", boxes)
 
 
 def _table(head: str, rows: Iterable[tuple[str, str]], style: str = "") -> str:
@@ -100,7 +108,7 @@ def _estimates(fit: Fit) -> str:
     head = _each("th", ["Quantity", "Estimate", "Interval"]) + _each("th", ["Meaning"], meaning)
     return (
         _each("p", [" ".join(wording.findings(fit))], ' class="findings"')
-        + _each("p", wording.split_notes(fit)[0], ' class="warning"')
+        + _warnings(wording.split_notes(fit)[0])
         + _table(head, rows)
         + _each("p", [side_by_side.LEVELS], ' class="levels"')
     )
@@ -117,7 +125,7 @@ def _comparison(fit: Fit, groups: dict[str, Fit]) -> str:
     )
     parts = [
         _each("p", [conditions.conclusion(groups, fit.trend)], ' class="findings"'),
-        _each("p", side_by_side.warnings(groups), ' class="warning"'),
+        _warnings(side_by_side.warnings(groups)),
         _table(_each("th", ["Condition", *groups]), rows),
         _each("p", [side_by_side.LEVELS], ' class="levels"'),
     ]
@@ -180,8 +188,9 @@ def _drawn_tracks(fit: Fit) -> str:
     unit = f" Lengths are in {escape(fit.length_unit)}." if fit.length_unit else ""
     return (
         f"<p>Below are {len(chosen)} of {len(stopping) + len(others):,}, each turned so that its "
-        f"bearing points to the right. Dots are the stops that were found.{unit}</p>"
-        + _grid(drawn for each in chosen for drawn in figures.of_track(*each))
+        f"bearing points to the right. Dots are the stops that were found.{unit} Beside "
+        "each is its speed, averaged over the gait (blue) and over three frames (grey), with the "
+        "stops shaded.</p>" + _grid(drawn for each in chosen for drawn in figures.of_track(*each))
     )
 
 

@@ -65,9 +65,8 @@ def text(fit: Fit) -> str:
     lines.append(LEVELS)
     lines += textwrap.wrap(conditions.conclusion(groups, fit.trend), 88)
     for each in warnings(groups):
-        lines += textwrap.wrap(each, 88, initial_indent="- ", subsequent_indent="  ")
-    # A name comes from a file, and must not be able to command the terminal.
-    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+        lines += wording.bullet(wording.with_labels(each))
+    return wording.printable(lines)
 
 
 def figure(fit: Fit) -> "Figure":

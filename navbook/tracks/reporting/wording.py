@@ -3,8 +3,21 @@
 import math
 import textwrap
 
-from navbook.tracks.records import Fit, Interval
+from navbook.tracks.records import QUANTITIES, Fit, Interval
 
+_LABELS = {  # the name and the unit of each quantity
+    "speed": ("rolling speed", "{length}/{time}"),
+    "diffusivity": ("diffusivity D", "rad²/{time}"),
+    "threshold": ("threshold", "rad"),
+    "pause": ("pause", "{time}"),
+    "mean_time": ("mean roll T", "{time}"),
+    "net_speed": ("net speed", "{length}/{time}"),
+    "stopped_fraction": ("stopped fraction", ""),
+    "best_threshold": ("best threshold", "rad"),
+    "efficiency": ("efficiency", ""),
+    "steering": ("steering k", "1/{time}"),
+    "veer": ("veer", "rad/{time}"),
+}
 _POLICIES = {
     "threshold": "The heading error predicts the next stop, as it should under a threshold.",
     "timer": "The time since the last stop predicts the next one, and the heading error adds "
@@ -34,19 +47,9 @@ def rows(fit: Fit) -> list[tuple[str, str, str, str]]:
     """For each quantity: its name, value, 95% interval and unit."""
     length, time = fit.length_unit or "length", fit.time_unit or "time"
     found = []
-    for name, interval, unit in (
-        ("rolling speed", fit.speed, f"{length}/{time}"),
-        ("diffusivity D", fit.diffusivity, f"rad²/{time}"),
-        ("threshold", fit.threshold, "rad"),
-        ("pause", fit.pause, time),
-        ("mean roll T", fit.mean_time, time),
-        ("net speed", fit.net_speed, f"{length}/{time}"),
-        ("stopped fraction", fit.stopped_fraction, ""),
-        ("best threshold", fit.best_threshold, "rad"),
-        ("efficiency", fit.efficiency, ""),
-        ("steering k", fit.steering, f"1/{time}"),
-        ("veer", fit.veer, f"rad/{time}"),
-    ):
+    for key in QUANTITIES:
+        name, unit = _LABELS[key]
+        interval, unit = getattr(fit, key), unit.format(length=length, time=time)
         if interval is None:
             found.append((name, "-", "cannot tell", ""))
         else:
@@ -59,7 +62,11 @@ def findings(fit: Fit) -> list[str]:
     """The conclusions, a sentence each."""
     tracks = len(fit.detail.walks)
     count = f"{fit.stops:,} stop{'s' * (fit.stops != 1)} in {tracks:,} track{'s' * (tracks != 1)}"
-    found = [f"Found {count}.", _RESETS[fit.resets], _POLICIES[fit.policy]]
+    found = [f"Found {count}."]
+    if fit.stops:
+        found += [_RESETS[fit.resets], _POLICIES[fit.policy]]
+    else:
+        found.append("With no stops, these tracks cannot tell what brings one on.")
     if fit.steering and fit.steering.excludes_zero:
         found.append("The animal steers while it rolls.")
     if fit.efficiency and fit.best_threshold:
@@ -77,6 +84,27 @@ def split_notes(fit: Fit) -> tuple[list[str], list[str]]:
     return warnings, [note for note in fit.notes if note not in warnings]
 
 
+def with_labels(warning: str) -> str:
+    """A warning that names what it withholds as the table does, and not by the keys of the JSON."""
+    cause, mark, keys = warning.rpartition(" Withheld: ")
+    if not mark:
+        return warning
+    names = (_LABELS[key][0] if key in _LABELS else key for key in keys.rstrip(".").split(", "))
+    return f"{cause}{mark}{', '.join(names)}."
+
+
+def bullet(note: str) -> list[str]:
+    """The lines of a note in the terminal. A flag stays on one line, so that it can be copied."""
+    return textwrap.wrap(
+        note, 88, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
+    )
+
+
+def printable(lines: list[str]) -> str:
+    """Names and units come from a file, and must not be able to command the terminal."""
+    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+
+
 def table(fit: Fit) -> str:
     """What the terminal shows."""
     body = [("", "value", "95% interval", ""), *rows(fit)]
@@ -89,7 +117,6 @@ def table(fit: Fit) -> str:
     lines += textwrap.wrap(" ".join(findings(fit)[1:]), 88)
     lines.append("")
     warnings, others = split_notes(fit)
-    for note in warnings + others:
-        lines += textwrap.wrap(note, 88, initial_indent="- ", subsequent_indent="  ")
-    # A unit comes from a file, and must not be able to command the terminal.
-    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+    for note in [*map(with_labels, warnings), *others]:
+        lines += bullet(note)
+    return printable(lines)
