@@ -31,8 +31,8 @@ class Failure:
 def follows_a_wall(found: Estimates) -> Failure | None:
     rolls = found.measures.rolls
     share = wall.contact(rolls, found.measures.chord)
-    # A track that curves gently may form its own side of the outline.
-    if share <= tuning.MOST_WALL + 0.5 / len(rolls.walks) ** 2:
+    # Even free tracks lie on their own outline for up to half the length of one of them.
+    if share <= tuning.MOST_WALL + 0.5 / len(rolls.walks):
         return None
     return Failure(
         f"For {share:.0%} of their rolling the tracks follow their own outline, as at a wall, "

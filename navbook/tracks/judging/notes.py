@@ -83,7 +83,7 @@ def of(judged: Judgement) -> list[str]:
             f"heading error ({verdict.angle.stops:,} stops), and at {verdict.age.rank:.0%} by the "
             f"age of the roll ({verdict.age.stops:,}). Chance gives 50%."
         )
-    if verdict.reason:
+    if verdict.reason and not any("policy" in each.withheld for each in judged.failures):
         notes.append(f"The policy is undecided. {verdict.reason}")
     for each in judged.failures:
         cause = each.cause[0].lower() + each.cause[1:]

@@ -39,7 +39,7 @@ class Steering:
     changes: dict[int, Sample]
     """As `heading_changes` gives them."""
     rate: float = 0.0
-    """The best estimate, whether or not steering is shown."""
+    """The best estimate if steering is shown. Otherwise it is about a standard error less."""
     low: float = 0.0
     """Positive only if steering is shown."""
     high: float = math.inf
@@ -60,14 +60,20 @@ def measure(rolls: Rolls, turns: Turns, may_have_threshold: bool) -> Steering:
     # A mean square is skewed, so its interval is set on the logarithm.
     reach = min(rolls.groups.reach(np.log(end), level=tuning.TEST_LEVEL), 100)
     least, rise, most = end[0] * np.exp([-reach, 0, reach]) - start
-    doubt = math.hypot(tuning.DOUBT, tuning.LINGERING * turns.zigzag) * abs(rise)
+    # The level that we subtract is doubtful too, since long lags fit only in the long rolls.
+    doubt = math.hypot(
+        tuning.DOUBT * rise, tuning.LINGERING * turns.zigzag * rise, tuning.DOUBT * start
+    )
     least, most = rise - math.hypot(rise - least, doubt), rise + math.hypot(most - rise, doubt)
 
     rises = theory.rise(_PULLS, lag) / theory.rise(0, lag) / theory.steered(_PULLS)
     rates = _PULLS / turns.chord
-    low, rate, high = np.interp([-most, -rise, -least], -rises, rates, right=math.inf)
+    found = np.array([most, (most + rise) / 2, rise, least])
+    low, likely, rate, high = np.interp(-found, -rises, rates, right=math.inf)
     # Rolls that outlast a threshold have stayed near the bearing, as if they steered.
     confined = theory.CONFINEMENT * rolls.stop_rate * may_have_threshold
     shown = most < tuning.LEVEL * np.interp(confined, rates, rises)
-    low, rate = (max(float(min(each, rates[-1]) - confined), 0.0) for each in (low, rate))
-    return Steering(changes, rate, low if shown else 0.0, float(high))
+    low, likely, rate = np.maximum(np.minimum([low, likely, rate], rates[-1]) - confined, 0)
+    if shown:
+        return Steering(changes, float(rate), float(low), float(high))
+    return Steering(changes, float(likely), 0.0, float(high))

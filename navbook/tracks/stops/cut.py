@@ -1,5 +1,6 @@
 """Cut tracks into rolls and stops. A stop is staying in one place for longer than the gait."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -51,13 +52,14 @@ def _rolls(
 
 
 def _ramps(rolls: list[Roll], shares: np.ndarray, window: int) -> Iterator[float]:
-    """For each start, four times the time from half speed to three quarters, less the window."""
+    """For each start, twice the time from a quarter of the speed to three quarters."""
     for roll in rolls:
-        begin, end = (frame - (window - 1) / 2 for frame in (roll.begin, roll.end))
-        brisk = shares[int(begin) : int(end) + 1] > 0.75
-        if roll.after_stop and brisk.any():
-            rise = int(begin) + brisk.argmax() - 0.5 - begin
-            yield (4 * rise - window) * roll.stretch.step
+        begin, end = (int(frame - (window - 1) / 2) for frame in (roll.begin, roll.end))
+        resting, brisk = shares[begin::-1] < 0.25, shares[begin : end + 1] > 0.75
+        if roll.after_stop and resting.any() and brisk.any():
+            rise = 2 * (resting.argmax() + brisk.argmax() - 1)
+            # The window blurs even a sudden start, and two blurs add in squares.
+            yield math.sqrt(max(rise**2 - window**2, 0)) * roll.stretch.step
 
 
 def cut(recording: Recording, tally: Counter[str]) -> Cut | None:
@@ -86,7 +88,7 @@ def cut(recording: Recording, tally: Counter[str]) -> Cut | None:
         rolls = []
         for stretch, own in zip(motion.stretches, speeds.of_stretches, strict=True):
             if len(own):
-                swinging = swings.find(stretch, window, speeds.rolling)
+                swinging = swings.find(stretch, window, speeds.rolling, own < speeds.rolling / 2)
                 shares = np.where(swinging, 0, own / speeds.rolling)
                 found = list(_rolls(stretch, shares, swinging, window, shortest / stretch.step))
                 rolls += found
@@ -108,7 +110,7 @@ def cut(recording: Recording, tally: Counter[str]) -> Cut | None:
             lattice = clean.on_a_lattice(track)
             tally["Tracks in whole pixels, whose rounding is treated as jitter"] += lattice
     tally["Tracks left out because they do not clearly move"] += usable - len(walks)
-    ramp = max(float(np.median(ramps)), 0.0) if ramps else 0.0
+    ramp = float(np.median(ramps)) if ramps else 0.0
     for walk in walks:  # a heading is blurred while the animal is slow
         walk.rolls[:] = [
             replace(roll, margin=max(roll.margin, ramp / 4 / roll.stretch.step))

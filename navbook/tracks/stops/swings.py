@@ -3,14 +3,14 @@
 import math
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import binary_closing, binary_dilation, uniform_filter1d
 
 from navbook.tracks import tuning
 from navbook.tracks.records import Stretch
 from navbook.tracks.stops import halts
 
 
-def find(stretch: Stretch, window: int, speed: float) -> np.ndarray:
+def _swinging(stretch: Stretch, window: int, speed: float) -> np.ndarray:
     """For each `window` of frames, whether the point is swinging round.
 
     In a swing the direction of travel turns one way, much faster than in a roll, through at least
@@ -37,3 +37,13 @@ def find(stretch: Stretch, window: int, speed: float) -> np.ndarray:
             begin = first + window // 2
             swinging[begin + ahead.argmin() : begin + ahead.argmax() + 1] = True
     return swinging
+
+
+def find(stretch: Stretch, window: int, speed: float, slow: np.ndarray) -> np.ndarray:
+    """The swings, each joined to any `slow` spell that lies within the blur of its edges."""
+    swinging = _swinging(stretch, window, speed)
+    if not swinging.any():
+        return swinging
+    blur = np.ones(2 * window + 1, bool)
+    joined = binary_closing(swinging | slow, blur) & ~slow
+    return swinging | (joined & binary_dilation(swinging, blur, iterations=2))
