@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from navbook import tracks
-from navbook.tracks import clean
 from navbook.tracks.records import Track
+from navbook.tracks.stops import clean
 from sim.films import Animal, film
 
 

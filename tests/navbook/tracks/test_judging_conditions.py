@@ -1,6 +1,7 @@
 """Comparing conditions: the groups, and the slope of ln T against ln D."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,16 @@ import pytest
 
 from derivations import pause
 from navbook import cli, tracks
-from navbook.tracks import _trend
+from navbook.tracks.judging import trend
 from navbook.tracks.records import Interval
+from navbook.tracks.reporting import page
 from sim.films import Animal, film
 
 TERRAINS = {"clay": 0.02, "sand": 0.05, "gravel": 0.12}
 RATES = np.array(list(TERRAINS.values()))
 
 
+@cache
 def best(rate):
     return float(pause.optimum(rate * Animal.pause).theta_a)
 
@@ -47,7 +50,7 @@ def test_three_terrains_give_the_slope_of_their_policy(policy):
     optimum = np.polyfit(np.log(RATES), np.log(times), 1)[0]
     slopes = dict(zip(POLICIES, (-1, 0, optimum), strict=True))
     result = tracks.fit(terrains(policy, duration=250, fps=15), by="ground")
-    assert _trend.rivals(result.groups) == pytest.approx(slopes, abs=0.02)
+    assert trend.rivals(result.groups) == pytest.approx(slopes, abs=0.02)
     inside = [name for name, b in slopes.items() if result.trend.low < b < result.trend.high]
     assert inside == [policy]
     for name, rate in TERRAINS.items():
@@ -61,7 +64,7 @@ def test_the_error_in_d_does_not_flatten_the_slope():
     for _ in range(200):
         x, y = true + rng.normal(0, 0.3, 8), -true + rng.normal(0, 0.05, 8)
         pairs = zip(np.exp(x), np.exp(y), strict=True)
-        found.append(_trend.slope({a: (around(a, 0.3), around(b, 0.05)) for a, b in pairs})[0])
+        found.append(trend.slope({a: (around(a, 0.3), around(b, 0.05)) for a, b in pairs})[0])
         plain.append(np.polyfit(x, y, 1)[0])
     assert np.median(plain) > -0.85
     assert np.median([each.value for each in found if each]) == pytest.approx(-1, abs=0.05)
@@ -71,7 +74,7 @@ def test_the_error_in_d_does_not_flatten_the_slope():
 def test_conditions_off_the_line_widen_the_interval():
     def fitted(bend):
         pairs = ((1, 1), (2, bend / 2), (4, 1 / 4))
-        return _trend.slope({a: (around(a, 0.03), around(b, 0.03)) for a, b in pairs})
+        return trend.slope({a: (around(a, 0.03), around(b, 0.03)) for a, b in pairs})
 
     (straight, strays), (bent, bent_strays) = fitted(1), fitted(1.3)
     assert not strays and bent_strays and bent.high - bent.low > 4 * (straight.high - straight.low)
@@ -79,10 +82,12 @@ def test_conditions_off_the_line_widen_the_interval():
 
 def test_there_is_no_slope_where_d_does_not_differ():
     alike = {"a": (around(1, 0.1), around(1, 0.01)), "b": (around(1.1, 0.1), around(2, 0.01))}
-    assert _trend.slope(alike)[0] is None
+    assert trend.slope(alike)[0] is None
 
 
-def test_conditions_are_shown_side_by_side(tmp_path, capsys):
+def test_conditions_are_shown_side_by_side(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(page, "_MOST_DRAWN", 1)  # figures are slow
+    monkeypatch.setattr(page, "_MOST_TRACKS", 1)
     table = terrains("a fixed timer", tracks=5, duration=100, fps=15)
     never = pd.DataFrame(film(Animal(policy="never"), tracks=2, duration=60).table)
     more = [never.assign(ground="<b>$\\ice$"), never.assign(ground="glue", x=1, y=1)]
@@ -95,7 +100,7 @@ def test_conditions_are_shown_side_by_side(tmp_path, capsys):
     assert found["trend"]["low"] < 0 < found["trend"]["high"]
     notes = " ".join(found["notes"])
     assert "'glue' was left out" in notes and "for want of D or T: '<b>" in notes
-    page = out.read_text(encoding="utf-8")
-    assert "<th>clay</th><th>gravel</th>" in page and "best timer" in page and "<b>" not in page
+    html = out.read_text(encoding="utf-8")
+    assert "<th>clay</th><th>gravel</th>" in html and "best timer" in html and "<b>" not in html
     cli.main(["fit", str(path), "--by", "ground"])
     assert "0 for a fixed timer (inside it)" in " ".join(capsys.readouterr().out.split())
