@@ -24,7 +24,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
     ],
 )
 def test_policies_are_told_apart(animal, policy, resets):
-    fit = checked_fit(film(animal, seed=13).table)
+    fit = fitted(animal)
     assert (fit.policy, fit.resets) == (policy, resets)
     assert near(fit.diffusivity, 0.05, 0.1)
     assert (fit.threshold is None) == (policy != "threshold")

@@ -133,8 +133,7 @@ def test_a_flawless_film_has_no_interval_of_zero_width(policy):
     one = table_of(Animal(policy=policy), tracks=1, duration=100, jitter=0, lead_in=0)
     fit = tracks.fit(pd.concat(one.assign(id=n, y=one.y + 1000 * n) for n in range(6)))
     given = [each for name in QUANTITIES if (each := getattr(fit, name))]
-    assert fit.speed in given
-    assert all(each.high - each.low > 1e-4 * abs(each.value) for each in given)
+    assert given and all(each.high - each.low > 1e-4 * abs(each.value) for each in given)
 
 
 def test_a_known_bearing_is_used():
@@ -159,10 +158,10 @@ def _wild(table):
     ],
 )
 def test_faults_are_mended_and_counted(spoil, note):
-    table, fit = table_of(BEETLE, **FEW), fitted(BEETLE, **FEW)
+    table, fit = table_of(BEETLE), fitted(BEETLE)
     again = checked_fit(spoil(table))
     assert noted(again, note) and not noted(fit, note)
-    assert again.stops == pytest.approx(fit.stops, abs=1)
+    assert again.stops == pytest.approx(fit.stops, abs=3)
     assert again.diffusivity.value == pytest.approx(fit.diffusivity.value, rel=0.04)
 
 

@@ -56,7 +56,8 @@ def test_what_a_threshold_does():
     expected = at(chords.shortfall(), D=1, Delta=0.4, t_g=0.1)
     assert theory.shortfall(0.4, 0.1) == pytest.approx(expected)
     for share, gap in ((0.001, 0), (0.05, 0.3), (0.25, 1)):
-        assert theory.attenuation(share, gap) == pytest.approx(chords.attenuation(share, gap))
+        derived = chords.attenuation(share, gap)  # by modes, where the fit uses a grid
+        assert theory.attenuation(share, gap) == pytest.approx(derived, rel=1e-4)
     first, second = (chords.modes()[1].subs(chords.order, n) for n in (1, 2))
     assert float(second - first) / 2 == pytest.approx(theory.CONFINEMENT)
     term = first_passage.late_term()

@@ -1,0 +1,122 @@
+"""Each check of the model has a film that trips it, and a result that it alone withholds."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from track_films import BEETLE, checked_fit, fitted, near, table_of, warned
+
+from navbook.tracks.judging import checks
+from sim.films import Animal
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+BRIEF = Animal(pause=0.3, pause_scatter=1)
+STRIDING = Animal(policy="timer", mean_time=2, pause=1, diffusivity=0.005, resets=False)
+TIMES = ("pause", "mean_time", "stopped_fraction")
+OPTIMUM = ("best_threshold", "efficiency")
+
+
+def film_of(animal, tracks=10, **camera):
+    return partial(table_of, animal, tracks=tracks, **camera)
+
+
+def weaving():
+    """A heading that swings slowly from side to side, which neither diffuses nor steers."""
+    table = table_of(Animal(policy="never", diffusivity=0.01), tracks=10, fps=10, jitter=0)
+    moves = table.groupby("id")[["x", "y"]].diff().fillna(0) @ [1, 1j]
+    places = np.cumsum((moves * np.exp(0.8j * np.sin(table.t / 2))).to_numpy().reshape(10, -1), 1)
+    x, y = np.random.default_rng(0).normal(0, 0.02, (2, len(table)))
+    return table.assign(x=x + places.real.ravel(), y=y + places.imag.ravel())
+
+
+@dataclass(frozen=True)
+class Case:
+    """A `film`, some `words` of the warning that it must get, and what is then `withheld`."""
+
+    film: Callable[[], pd.DataFrame]
+    words: str
+    withheld: tuple[str, ...]
+
+
+CASES = {
+    "follows_a_wall": Case(
+        film_of(BEETLE, tracks=20, wall=250), "wall", ("diffusivity", "mean_time", "net_speed")
+    ),
+    "misses_brief_stops": Case(film_of(BRIEF), "barely long enough", TIMES),
+    "stops_may_be_strides": Case(film_of(STRIDING, duration=60), "may be strides", TIMES),
+    "turns_sharply": Case(film_of(Animal(pause=0)), "without a stop", ("diffusivity", "steering")),
+    "bearing_moves": Case(
+        film_of(BEETLE, bearing_change=1), "bearing moves", ("threshold", "net_speed")
+    ),
+    "chords_disagree": Case(weaving, "chords do not read", ("diffusivity",)),
+    "holds_its_course": Case(
+        film_of(Animal(policy="never", steering=10, diffusivity=0.5), duration=60),
+        "within about one chord",
+        ("diffusivity", "steering"),
+    ),
+    "diffusivity_is_vague": Case(
+        film_of(Animal(policy="timer", mean_time=2, pause=2), tracks=3, duration=40, jitter=0.2),
+        "too few or too short",
+        ("diffusivity",),
+    ),
+    "steers": Case(film_of(Animal(policy="timer", steering=0.4, mean_time=12)), "steers", OPTIMUM),
+    "veers": Case(film_of(Animal(policy="timer", veer=0.2)), "veer", OPTIMUM),
+    "lands_off_its_bearing": Case(film_of(Animal(landing=0.4)), "off its bearing", OPTIMUM),
+    "threshold_does_not_fit_the_rolls": Case(
+        film_of(Animal(steering=0.2, threshold=0.7), tracks=20),
+        "to reach the threshold",
+        ("threshold",),
+    ),
+}
+
+
+def test_every_check_has_a_film():
+    assert sorted(check.__name__ for check in checks.CHECKS) == sorted(CASES)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_check_withholds_what_would_be_given_without_it(name, monkeypatch):
+    case = CASES[name]
+    table = case.film()
+    fit = checked_fit(table)
+    assert warned(fit, case.words)
+    assert not [each for each in (*case.withheld, "efficiency") if getattr(fit, each)]
+
+    monkeypatch.setattr(checks, "CHECKS", [x for x in checks.CHECKS if x.__name__ != name])
+    unchecked = checked_fit(table)
+    assert not warned(unchecked, case.words)
+    assert any(getattr(unchecked, each) for each in case.withheld)
+
+
+@pytest.mark.parametrize("animal", [BEETLE, Animal(policy="timer"), Animal(policy="random")])
+def test_an_animal_that_obeys_the_model_trips_no_check(animal):
+    assert not warned(fitted(animal), "")
+
+
+def proposals(fit):
+    """The values of --min-pause that the warnings propose."""
+    warnings = " ".join(note for note in fit.notes if note.startswith("Warning"))
+    return [float(each) for each in re.findall(r"--min-pause (\d+(?:\.\d+)?)", warnings)]
+
+
+def test_the_proposed_min_pause_releases_the_pause_and_the_mean_roll():
+    table = CASES["misses_brief_stops"].film()
+    (shortest,) = proposals(checked_fit(table))
+    fit = checked_fit(table, min_pause=shortest)
+    # Of exponential pauses, those that pass a limit go on for the same mean time again.
+    assert near(fit.pause, shortest + BRIEF.pause, 0.4)
+    rolling = fit.track_table().rolling_time.sum()
+    assert near(fit.mean_time, rolling / fit.stops, 0.4) and fit.stopped_fraction
+
+
+def test_min_pause_settles_whether_halts_are_strides():
+    table = CASES["stops_may_be_strides"].film()
+    as_stops, as_strides = (
+        checked_fit(table, min_pause=each) for each in sorted(proposals(checked_fit(table)))
+    )
+    assert near(as_stops.pause, 1, 0.1) and near(as_stops.mean_time, 2, 0.1)
+    assert as_strides.stops == 0 and not warned(as_strides, "strides")
