@@ -28,8 +28,8 @@ def imported_by(package):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 names |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                names.add(node.module or "")
+            elif isinstance(node, ast.ImportFrom) and node.level == 0:
+                names.add(node.module)
     return {name.partition(".")[0] for name in names}
 
 
