@@ -87,12 +87,15 @@ def _path(found: Columns, point: Point, options: Options, tally: Counter[str]) -
     return path
 
 
-def _mostly_lost(tracks: list[Track], layout: Layout) -> list[str]:
+def _mostly_lost(tracks: list[Track], layout: Layout, found: Columns) -> list[str]:
     lost = [track.name or "the track" for track in tracks if np.isnan(track.positions).mean() > 0.5]
     if not lost:
         return []
     scored = any(point.likelihood is not None for point in layout.points)
     advice = " A lower --likelihood may keep more." if scored else ""
+    axes = (column for point in layout.points for column in (point.x, point.y))
+    if empty := listed(layout.names[x] for x in axes if np.isnan(found.numbers[x]).all()):
+        advice = f" There are no numbers in {empty}."
     return [f"Warning: most or all of the points are lost in {listed(lost)}.{advice}"]
 
 
@@ -122,4 +125,4 @@ def recording(
         for point, path in paths.items()
         for walk in members
     ]
-    return Recording(tracks, layout.length_unit, unit, notes + _mostly_lost(tracks, layout))
+    return Recording(tracks, layout.length_unit, unit, notes + _mostly_lost(tracks, layout, found))

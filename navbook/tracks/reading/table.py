@@ -136,10 +136,12 @@ class _Reader:
         unreadable = self.unreadable[column]
         unreadable += map(str, found)
         if len(unreadable) > 1 + _MOST_UNREADABLE * self.length:
-            kind = "time" if column == self.layout.time else "number"
+            wanted = "a number"
+            if column == self.layout.time:
+                wanted = "a time such as 12.5, 0:00:12.5 or 2024-03-25 14:00:12.5"
             raise BookError(
-                f"{self.layout.names[column]!r} holds {listed(unreadable[:1])}, which is not a "
-                f"{kind}. Check --columns and --decimal"
+                f"{self.layout.names[column]!r} holds {listed(unreadable[:1])}, which is not "
+                f"{wanted}. Check --columns and --decimal"
             )
 
     def _add_labels(self, column: int, found: pd.Series) -> None:

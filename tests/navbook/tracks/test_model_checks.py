@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from track_films import BEETLE, checked_fit, fitted, near, table_of, warned
 
 from navbook.tracks.judging import checks
@@ -24,13 +25,15 @@ def film_of(animal, tracks=10, **camera):
     return partial(table_of, animal, tracks=tracks, **camera)
 
 
-def weaving():
-    """A heading that swings slowly from side to side, which neither diffuses nor steers."""
-    table = table_of(Animal(policy="never", diffusivity=0.01), tracks=10, fps=10, jitter=0)
-    moves = table.groupby("id")[["x", "y"]].diff().fillna(0) @ [1, 1j]
-    places = np.cumsum((moves * np.exp(0.8j * np.sin(table.t / 2))).to_numpy().reshape(10, -1), 1)
-    x, y = np.random.default_rng(0).normal(0, 0.02, (2, len(table)))
-    return table.assign(x=x + places.real.ravel(), y=y + places.imag.ravel())
+def meandering():
+    """The rate of turning has a memory of ten seconds, so the heading does not diffuse."""
+    table = table_of(Animal(policy="never", diffusivity=0.002), tracks=10, fps=10, jitter=0)
+    rng = np.random.default_rng(0)
+    moves = (table.groupby("id")[["x", "y"]].diff().fillna(0) @ [1, 1j]).to_numpy().reshape(10, -1)
+    turns = lfilter([1], [1, -0.99], rng.normal(0, 0.002, moves.shape))
+    places = np.cumsum(moves * np.exp(1j * np.cumsum(turns, axis=1)), axis=1).ravel()
+    x, y = rng.normal(0, 0.02, (2, len(table)))
+    return table.assign(x=x + places.real, y=y + places.imag)
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,9 @@ CASES = {
     "bearing_moves": Case(
         film_of(BEETLE, bearing_change=1), "bearing moves", ("threshold", "net_speed")
     ),
-    "chords_disagree": Case(weaving, "chords do not read", ("diffusivity",)),
+    "chords_disagree": Case(meandering, "chords do not read", ("diffusivity",)),
     "holds_its_course": Case(
-        film_of(Animal(policy="never", steering=10, diffusivity=0.5), duration=60),
+        film_of(Animal(policy="never", steering=4, diffusivity=0.2), duration=60),
         "within about one chord",
         ("diffusivity", "steering"),
     ),

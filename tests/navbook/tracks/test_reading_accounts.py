@@ -136,6 +136,7 @@ def test_everything_is_used_or_named(case):
         ("t,x,y\n23:59:58,1,1\n23:59:59,2,2\n00:00:00,3,3\n00:00:01,4,4\n", {}, "midnight"),
         ("0.0,5,5\nt,x,y\n1,2,3\n", {}, "numbers above the header"),
         (plain(rows=[("" if row[1] > 1 else row[0], *row[1:]) for row in ROWS]), {}, "merged cell"),
+        (plain(rows=[(*row[:-1], "") for row in ROWS]), {}, "no numbers in 'y'"),
         (wide("t,x1,y1,x2,why2"), {}, "'x2' was not read"),
         (
             plain("id,frame,t,x,y,sky", rows=[(*r, "moon" if r[1] else "Moon") for r in ROWS]),

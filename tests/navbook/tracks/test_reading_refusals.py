@@ -48,6 +48,7 @@ def test_milliseconds_are_not_taken_for_frames(step):
         (plain().replace(".", ","), {}, "line 2 has more values"),
         ("t;x;y\n1;1,250;3\n2;1,375;4\n", {}, "'1,250'.*--decimal"),
         ("t,x,y\n" + "1,2 cm,3\n" * 9, {}, "'x' holds '2 cm'"),
+        ("t,x,y\n" + "1 Mar 2024,2,3\n" * 9, {}, "not a time such as .*2024-03-25"),
         (deeplabcut(), {"fps": 25}, "'head', 'ball' with --bodypart"),
         (deeplabcut(), {"bodypart": "ball"}, "--fps"),
         (deeplabcut().replace("individuals", "who"), {"fps": 25}, "appears twice"),
