@@ -73,3 +73,8 @@ def test_nor_is_a_point_off_the_pivot(ahead):
 def test_a_ramp_widens_the_intervals_that_it_blurs():
     fit = fitted(Animal(ramp=1))
     assert fit.pause.low < 3.1 and fit.pause.high > 4 and not misses(fit.threshold, 0.9)
+
+
+def test_the_gait_of_one_short_walk_is_not_taken_for_diffusion():
+    fit = fitted(beetle(policy="never"), tracks=1, duration=30)
+    assert not misses(fit.diffusivity, 0.05) and not misses(fit.speed, 4)
