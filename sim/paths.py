@@ -21,14 +21,25 @@ def _sideways_at_two_speeds(heading: Any, model: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """Where each walker ended: position `x`, `y`, `heading`, and its number of `resets`."""
+    """Where each walker ended. Each array has one entry for each walker.
+
+    Attributes
+    ----------
+    x, y : numpy.ndarray
+        The position along the bearing and across it, in units of :math:`v_0/D`.
+    heading : numpy.ndarray
+        The angle from the bearing, in radians.
+    resets : numpy.ndarray
+        The number of resets.
+    net : numpy.ndarray
+        `x` less the cost of the resets.
+    """
 
     x: np.ndarray
     y: np.ndarray
     heading: np.ndarray
     resets: np.ndarray
     net: np.ndarray
-    """`x` less the cost of the resets."""
 
     @property
     def cost(self) -> Estimate:
@@ -38,7 +49,19 @@ class Ensemble:
 
 @dataclass(frozen=True, eq=False)
 class Trajectories:
-    """Paths at the times `t`: one row for each walker. `resets` counts the resets so far."""
+    """Whole paths. Each array but `t` has a row for each walker, and a column for each time.
+
+    Attributes
+    ----------
+    t : numpy.ndarray
+        The times, in units of :math:`1/D`.
+    x, y : numpy.ndarray
+        The position along the bearing and across it, in units of :math:`v_0/D`.
+    heading : numpy.ndarray
+        The angle from the bearing, in radians.
+    resets : numpy.ndarray
+        The number of resets so far.
+    """
 
     t: np.ndarray
     x: np.ndarray
@@ -105,11 +128,29 @@ def ensemble(
     *,
     start: float | None = None,
 ) -> Ensemble:
-    """Run each of `walkers` for the time `horizon`, from the heading `start` or from a reset.
+    """Run independent walkers for a fixed time, and keep where each one ends.
 
-    Positions come from the trapezoid rule, whose error is of order ``dt**2``. The default step is
-    therefore ten times finer than that of `simulate`. A `start` beyond the threshold is reset at
-    once, but counts for half a step, which is an error of order ``dt``.
+    Parameters
+    ----------
+    model : Model
+        The walker and its policy.
+    horizon : float
+        The time to walk, in units of :math:`1/D`. It is positive, and no later than a `Deadline`.
+    walkers : int
+        How many, from 2.
+    dt : float, optional
+        The time step. Positions come from the trapezoid rule, whose error is of order ``dt**2``,
+        so the default step is ten times finer than that of `simulate`.
+    seed : int
+        Any whole number from 0. The same seed always gives the same result.
+    start : float, optional
+        The first heading, from -π to π; by default, as after a reset. A heading beyond the
+        threshold is reset at once, but counts for half a step, which is an error of order ``dt``.
+
+    Returns
+    -------
+    Ensemble
+        The last position and heading of each walker, and its number of resets.
     """
     dt, walkers = checked_dt(model, dt, refine=10), whole("walkers", walkers, 2, MAX_POINTS // 4)
     x, y, heading, resets = _walk(model, horizon, walkers, dt, seed, start, None)[1][..., 0]
@@ -126,7 +167,22 @@ def trajectories(
     start: float | None = None,
     keep_every: int = 1,
 ) -> Trajectories:
-    """Like `ensemble`, but keep each path, at one step in `keep_every`."""
+    """Run independent walkers for a fixed time, and keep the whole path of each.
+
+    Parameters
+    ----------
+    model, horizon, dt, seed, start
+        As for `ensemble`.
+    walkers : int
+        How many, from 1.
+    keep_every : int
+        Keep one step in so many, from 1 to a million.
+
+    Returns
+    -------
+    Trajectories
+        The position, the heading and the number of resets at each time that is kept.
+    """
     keep_every = whole("keep_every", keep_every, 1, 10**6)
     dt, walkers = checked_dt(model, dt, refine=10), whole("walkers", walkers, 1, MAX_POINTS // 4)
     times, (x, y, heading, resets) = _walk(model, horizon, walkers, dt, seed, start, keep_every)
