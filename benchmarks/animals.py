@@ -125,6 +125,8 @@ def mistakes(fit: Fit, animal: Animal) -> list[str]:
     wrong = [name for name, true in truth.items() if misses(getattr(fit, name), true)]
     if fit.policy not in (animal.policy, "undecided"):
         wrong.append("policy")
+    if not animal.steering and any("corrects its course" in note for note in fit.notes):
+        wrong.append("steering")
     if fit.resets not in (animal.resets, None):
         wrong.append("resets")
     return wrong

@@ -24,10 +24,10 @@ GROWTH = 1.25
 """From one window, chord or lag to the next that is tried."""
 CONTRAST = 7.0
 """The rolling speed over what jitter adds to it, so that a rest seldom seems to move (accuracy)."""
-STEADY, RHYTHMIC = 0.75, 0.55
+STEADY, RHYTHMIC = 0.76, 0.55
 """A window is above the gait if its steadiness reaches the first (beetles). Below the second the
 animal moves in pushes, whose halts are strides however clear they are (departures)."""
-SETTLED = 0.03
+SETTLED = 0.06
 """Between those, the share of stops by which the next window may differ (departures)."""
 RESTING = 0.25
 """A halt dips below this share of the rolling speed. A slow spell does not (departures)."""
@@ -35,7 +35,7 @@ SHORTEST_STOP, SHORTEST_ROLL = 1.5, 0.5
 """In windows. A briefer halt is a lull (beetles), and a briefer move is a shuffle (accuracy)."""
 ONWARD = 0.6
 """The share of its speed that a moving animal keeps over four windows. A random walk keeps 0.5."""
-SWING = 10.0
+SWING = 7.0
 """A swing turns through half a circle, and through this many median turns (departures)."""
 
 # Measuring.
@@ -65,7 +65,7 @@ REAL_RESET = 0.25
 """The least share of the heading error that a stop must remove, to be called a reset."""
 MOST_UNSEEN = 0.25
 """The share of stops too brief to see, beyond which their means are withheld (limits)."""
-HEAVY_TAILS = 3.5
+HEAVY_TAILS = 3.2
 """The kurtosis of turns that diffusion, which gives 3, does not explain (departures)."""
 SMALL_ANGLE = 0.15
 """In radians: a landing error, or a movement of the bearing, that does not matter (departures)."""

@@ -72,17 +72,17 @@ def stops_may_be_strides(found: Estimates) -> Failure | None:
 
 
 def turns_sharply(found: Estimates) -> Failure | None:
-    """Resets in stops that we cannot see level the curve off, as steering does, but in jumps."""
-    measures = found.measures
-    if not (found.diffusion and found.diffusion.steering.shown):
+    """A turn in a stop that we cannot see would pass for diffusion, or for steering."""
+    rolls = found.measures.rolls
+    if found.diffusion is None:
         return None
-    kurtosis = chords.kurtosis(measures.rolls, measures.chord)
-    if not measures.rolls.groups.exceeds(kurtosis, tuning.HEAVY_TAILS):
+    kurtosis = chords.kurtosis(rolls, found.diffusion.turns.chord)
+    if not rolls.groups.exceeds(np.log(kurtosis), math.log(tuning.HEAVY_TAILS)):
         return None
     return Failure(
-        "The animal keeps its course by turns that are too sharp for steering, and without a stop "
-        "that could be seen. Film closer and faster. To describe the stops that were seen, give "
-        f"--min-pause {np.median(measures.rolls.resolution):.2g}.",
+        "Some turns are too sharp for diffusion, and come without a stop that could be seen. Film "
+        "closer and faster, and track the point about which the animal turns. To describe the "
+        f"stops that were seen, give --min-pause {np.median(rolls.resolution):.2g}.",
         (*TURNING, *TIMES, "policy"),
     )
 
@@ -111,7 +111,7 @@ def chords_disagree(found: Estimates) -> Failure | None:
 def holds_its_course(found: Estimates) -> Failure | None:
     """The curve is level from the start, so whatever corrects the course is hidden in a chord."""
     fitted, cut = found.diffusion, found.measures.cut
-    if not (fitted and fitted.steering.shown and found.intervals["steering"] is None):
+    if not (fitted and fitted.steering.shown and fitted.too_fast):
         return None
     cause = "The animal corrects its course within about one chord, which hides how it does so."
     if not cut.gait or found.measures.recording.min_pause:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from navbook.tracks import tuning
-from navbook.tracks.measuring import Measures
+from navbook.tracks.measuring import Measures, chords
 from navbook.tracks.measuring.headings import wrapped
 from navbook.tracks.tuning import FEWEST_FOR_A_RULE, FEWEST_FOR_CHANCE
 
@@ -39,6 +39,11 @@ class Clue:
 
     def exceeds(self, limit: float) -> bool:
         return self.stops >= self.needs(limit)
+
+    def allows(self, rank: float) -> bool:
+        """Whether the true mean rank may be `rank`."""
+        reach = ndtri((1 + tuning.TEST_LEVEL) / 2) / math.sqrt(12 * self.stops)
+        return bool(abs(self.rank - rank) <= reach)
 
 
 def by_angle(measures: Measures) -> Clue:
@@ -86,6 +91,13 @@ def _scatter(measures: Measures) -> float:
     return float(math.sqrt(spare) / (sizes.mean() + measures.shortfall(diffusivity)))
 
 
+def _is_blurred(measures: Measures) -> bool:
+    """Whether a chord that rises above the wobble takes up much of a roll."""
+    rolls = measures.rolls
+    best = min(measures.scan, key=lambda each: chords.uncertainty(each, rolls), default=None)
+    return best is None or best.chord * rolls.stop_rate > tuning.LONGEST_CHORD
+
+
 @dataclass(frozen=True)
 class Verdict:
     """The `policy`, the two clues, and the `reason` if it is undecided."""
@@ -128,9 +140,9 @@ def verdict(measures: Measures) -> Verdict:
         policy = "timer"
     elif min(age.stops, angle.stops) < FEWEST_FOR_CHANCE:
         reason = _stops_needed(angle, age, measures.rolls.stops)
-    elif age.exceeds(0.5):
-        reason = "Rolls are more regular than by chance, but no more so than under a threshold."
-    elif measures.chord * measures.rolls.stop_rate > tuning.LONGEST_CHORD:
+    elif not (age.allows(0.5) and angle.allows(0.5)):
+        reason = "The stops do not come purely by chance, but follow neither rule clearly."
+    elif _is_blurred(measures) and age.allows(tuning.AGE_RANK):
         reason = "The heading is too blurred to rule out a threshold. Film closer."
     else:
         policy = "random"

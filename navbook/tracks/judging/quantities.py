@@ -42,8 +42,8 @@ def _diffusion_doubt(measures: Measures, fitted: Diffusion) -> float:
 
 
 def _steering(fitted: Diffusion) -> Interval | None:
-    pull, chord = fitted.steering, fitted.turns.chord
-    if pull.rate * chord > tuning.FASTEST or not 0 < pull.high < math.inf:
+    pull = fitted.steering
+    if fitted.too_fast or pull.high == 0:
         return None
     if not pull.shown:
         return Interval(min(pull.rate, pull.high), 0.0, pull.high)
@@ -85,7 +85,8 @@ def estimates(measures: Measures, policy: str) -> Estimates:
     fitted, chord, bend = None, measures.chord, 0.0
     if measures.scan:
         threshold = None if policy == "undecided" else policy == "threshold"
-        fitted = diffusion.measure(rolls, measures.scan, threshold, bool(measures.recording.chord))
+        given = bool(measures.recording.chord)
+        fitted = diffusion.measure(rolls, measures.scan, threshold, measures.cut.gait, given)
         chord = fitted.turns.chord
         bend = float(np.clip(fitted.turns.reading[0] * chord, 0, 1))
     speed, walk_speeds = (
@@ -93,6 +94,8 @@ def estimates(measures: Measures, policy: str) -> Estimates:
     )
     slowing = measures.cut.ramp * rolls.stop_rate / 2
     speed_doubt = _FLOOR / 2 + tuning.DOUBT * bend + measures.shake / 2 + slowing
+    if not measures.recording.min_pause:  # stops that went unseen count as rolling
+        speed_doubt += measures.durations.unseen * rolls.stop_rate * rolls.resolution.mean()
     found["speed"] = groups.positive(speed, speed_doubt)
 
     rolling = rolls.sum(rolls.duration)

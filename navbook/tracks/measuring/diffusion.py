@@ -33,6 +33,12 @@ class Diffusion:
     readings: np.ndarray
     """A sample for each chord of the scan, with what a threshold hides put back."""
 
+    @property
+    def too_fast(self) -> bool:
+        """Whether the steering may be too fast for the chord to measure."""
+        pull = self.steering
+        return pull.rate * self.turns.chord > tuning.FASTEST or pull.high == math.inf
+
 
 def _attenuations(rolls: Rolls, scan: list[Turns]) -> np.ndarray:
     """For each chord, a sample of the share of its reading that a threshold would leave."""
@@ -48,8 +54,10 @@ def _attenuations(rolls: Rolls, scan: list[Turns]) -> np.ndarray:
     return np.array(shares)[:, None] ** np.nan_to_num(rates / rates[0], nan=1)
 
 
-def measure(rolls: Rolls, scan: list[Turns], threshold: bool | None, given: bool) -> Diffusion:
-    """Fit the `scan`, or its first chord if the user has `given` that.
+def measure(
+    rolls: Rolls, scan: list[Turns], threshold: bool | None, gait: float, given: bool
+) -> Diffusion:
+    """Fit the `scan` above the time of the `gait`, or its first chord if the user has `given` that.
 
     `threshold` says whether one ends the rolls. If it is None, half of the correction is made, and
     the other half is doubt.
@@ -82,7 +90,11 @@ def measure(rolls: Rolls, scan: list[Turns], threshold: bool | None, given: bool
             readings=readings,
         )
 
-    candidates = range(1 if given else max(len(scan) - _WITNESSES, 1))
-    fits = map(at, sorted(candidates, key=lambda index: chords.uncertainty(scan[index], rolls)))
-    best = next(fits)
-    return best if best.agreed else next((each for each in fits if each.agreed), best)
+    if given:
+        return at(0)
+    # Within the gait a smooth wobble looks just like a heading that is quickly steered.
+    last = max(len(scan) - 1 - _WITNESSES, 0)
+    first = min(int(np.searchsorted(durations, tuning.SHORTEST_STOP * gait)), last)
+    index = min(range(first, last + 1), key=lambda each: chords.uncertainty(scan[each], rolls))
+    best, longer_fits = at(index), map(at, range(index + 1, last + 1))
+    return best if best.agreed else next((each for each in longer_fits if each.agreed), best)

@@ -1,13 +1,15 @@
 """Choose the window: the time below which motion is stride, sway and jitter.
 
 A dip in the speed may be a stop, or the lull between two pushes. Lulls vanish as the window grows,
-and stops remain. So we take the shortest window over which the speed is steady, or at which the
-number of stops has settled.
+and stops remain. So we take the shortest window over which the speed is steady, or a shorter one at
+which the number of stops has settled.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -76,8 +78,14 @@ class Motion:
         return self.frames < 2 * longer or self.speeds(longer).rolling > tuning.ONWARD * speed
 
 
-def _trial(pilot: list[tuple[Motion, int]], time: float) -> tuple[float, int]:
-    """The median steadiness of the tracks, and their number of stops, for a window of `time`."""
+class _Trial(NamedTuple):
+    """What one window gives: the median steadiness of the tracks, and their number of stops."""
+
+    steadiness: float
+    stops: int
+
+
+def _trial(pilot: list[tuple[Motion, int]], time: float) -> _Trial:
     steadiness, distances, stops = [], [], 0
     for motion, least in pilot:
         window = max(least, round(time / motion.step))
@@ -87,8 +95,20 @@ def _trial(pilot: list[tuple[Motion, int]], time: float) -> tuple[float, int]:
         for each in speeds.of_stretches if speeds.rolling else []:
             stops += len(halts.stops(each / speeds.rolling, window, tuning.SHORTEST_STOP * window))
     if not any(distances):
-        return 0.0, 0
-    return float(np.quantile(steadiness, 0.5, weights=distances, method="inverted_cdf")), stops
+        return _Trial(0.0, 0)
+    median = np.quantile(steadiness, 0.5, weights=distances, method="inverted_cdf")
+    return _Trial(float(median), stops)
+
+
+def _settled(trials: dict[float, _Trial]) -> Iterator[float]:
+    """The windows from which the number of stops changes little, and less than from the next."""
+    changes = [
+        abs(longer.stops - each.stops) / max(each.stops, 1)
+        for each, longer in pairwise(trials.values())
+    ]
+    for time, (change, later) in zip(trials, pairwise([*changes, math.inf]), strict=False):
+        if trials[time].steadiness >= tuning.RHYTHMIC and change <= min(later, tuning.SETTLED):
+            yield time
 
 
 def window(tracks: list[tuple[Motion, int]]) -> float:
@@ -103,15 +123,14 @@ def window(tracks: list[tuple[Motion, int]]) -> float:
     longest = np.median([motion.frames for motion, _ in pilot]) / tuning.FEWEST
     times = [0.0, *(step * frames for frames in ladder(least, longest)[1:])]
 
-    steadiness, stops = _trial(pilot, times[0])
-    tried = {}
-    for time, longer in pairwise(times):
-        if steadiness >= tuning.STEADY:
-            return time
-        tried[time] = steadiness
-        next_steadiness, next_stops = _trial(pilot, longer)
-        if steadiness >= tuning.RHYTHMIC and abs(next_stops - stops) <= tuning.SETTLED * stops:
-            return time
-        steadiness, stops = next_steadiness, next_stops
-    tried[times[-1]] = steadiness
-    return max(tried, key=tried.__getitem__)
+    trials: dict[float, _Trial] = {}
+    best = 0.0
+    for time in times:
+        trials[time] = _trial(pilot, time)
+        best = max(best, trials[time].steadiness)
+        # A window that only blurs the edges of true stops makes the speed less steady.
+        blurring = best >= tuning.RHYTHMIC and trials[time].steadiness < (1 - tuning.SETTLED) * best
+        if best >= tuning.STEADY or blurring:
+            break
+    steadiest = max(trials, key=lambda time: trials[time].steadiness)
+    return next(_settled(trials), steadiest)

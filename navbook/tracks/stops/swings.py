@@ -29,7 +29,7 @@ def _swinging(stretch: Stretch, window: int, speed: float) -> np.ndarray:
     least = max(math.pi, tuning.SWING * usual * span)
     for side in (1, -1):
         turned = np.r_[0, np.cumsum(side * turns)]
-        spells = halts.runs(side * rate > 2 * usual)
+        spells = halts.runs(side * rate > usual)
         for first, after in spells[np.diff(turned[spells])[:, 0] > least]:
             # The smoothing has widened the spell. Keep the part that turns at half its mean rate.
             own = turned[first : after + 1]
