@@ -121,7 +121,8 @@ def threshold_cycle(reward: sp.Expr) -> Cycle:
     Parameters
     ----------
     reward : sympy.Expr
-        The rate of progress :math:`\gamma`, an even function of ``theta``.
+        The rate of progress :math:`\gamma`, an even function of ``theta``. That is not tested,
+        and any other gives a wrong cycle: use `general.optimum` for it.
 
     Returns
     -------

@@ -33,9 +33,21 @@ _FLOAT_MARGIN = 1e-6  # nearer than this to 0 or z_c, floats would keep under ni
 class Solver:
     """A cycle at exact parameter values.
 
-    `last_control` maps those values to the largest control worth trying. Up to there the reward
-    and the cycle's noise must both rise, and no later control may earn more; each chapter shows
-    this for its model, which makes the optimum global.
+    It assumes that a walker which never resets has the speed 0. If the rate of progress has
+    another mean round the circle, subtract that mean first, and add it back to each speed.
+
+    Parameters
+    ----------
+    cycle : renewal.Cycle
+        The means over one cycle.
+    last_control : callable
+        Takes one mpmath number for each of `values`, and returns the largest control worth
+        trying: for one parameter, ``lambda _: +mp.pi``, whose plus rounds pi to the working
+        precision. Up to there the cycle's `reward` and `noise` must both rise, and no later
+        control may earn more. This makes the optimum global, and is not tested here: each
+        chapter shows it for its model.
+    values : dict
+        An exact SymPy number, not a float, for each symbol of the cycle other than its control.
     """
 
     cycle: Cycle
@@ -53,6 +65,11 @@ class Solver:
     @guarded
     def critical_noise(self, dps: int) -> mp.mpf:
         """The most that a cycle can earn, and so the highest price worth paying."""
+        if isinstance(self.last_control, mp.mp.constant) or not callable(self.last_control):
+            raise TypeError(
+                "last_control must be a function of the values, such as lambda _: +mp.pi; "
+                f"got {self.last_control!r}"
+            )
 
         def compute(*values: mp.mpf) -> list[mp.mpf]:
             return [self._precise(self.cycle.reward, *values)(self.last_control(*values))]

@@ -2,6 +2,9 @@
 
 Calls to the C library would stop vectorisation. Nothing here uses fast-math or fused
 multiply-add, so every processor produces the same bits.
+
+Pass float32 only. With a float64 angle, `turns`, `wrap`, `versine` and `sin` return about 0 and
+raise no error. numba makes ``2 * angle`` a float64, so write ``f32(2) * angle`` or ``f32(...)``.
 """
 
 import math

@@ -103,30 +103,35 @@ class _Motion(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """What sets a model apart. Each rule takes the model's numeric fields as its last argument."""
+    """What sets a model apart. The defaults are those of the ideal navigator.
+
+    Each rule is a plain function that numba can compile. Its argument `model` holds the model's
+    numeric fields, as float32; `first` and `second` are the walker's angles; and `chance` is a
+    uniform random number between 0 and 1. Give the functions of `sim.elementary` float32 only.
+    """
 
     angles: int = 1
     """The number of Brownian angles: 1 or 2."""
     heading: Rule = first_angle
-    """(first, second) -> the direction of travel."""
+    """(first, second, model) -> the direction of travel."""
     watched: Rule | None = first_angle
-    """(first, second) -> the angle compared with the threshold; None for no threshold."""
+    """(first, second, model) -> the angle compared with the threshold; None for no threshold."""
     threshold: Rule = _fixed_threshold
-    """(age, time, table) -> the threshold."""
+    """(age, time, table, model) -> the threshold."""
     wait: Rule | None = None
-    """(uniform) -> the time from a reset to the next one by the clock."""
+    """(chance, model) -> the time from a reset to the next one by the clock."""
     landing: Rule = _zero
-    """(uniform) -> the first angle after a reset."""
+    """(chance, model) -> the first angle after a reset."""
     resets_second: bool = True
     """If not, the second angle starts anywhere on the circle and ignores resets."""
     move: Rule = _diffuse
-    """(angle, kick, dt) -> the first angle after a step."""
+    """(angle, kick, dt, model) -> the first angle after a step."""
     shortfall: Rule = _versine
-    """(heading) -> 1 minus the rate of gain, which float32 resolves even when it is tiny."""
+    """(heading, model) -> 1 minus the reward, which float32 resolves even when it is tiny."""
     side: Rule | None = None
-    """(heading) -> another quantity to average."""
+    """(heading, model) -> another quantity to average."""
     resume: Rule = _diffuse
-    """Like `move`, for what is left of a step after a reset."""
+    """Like `move`, for what is left of a step after a reset. It does not follow a new `move`."""
     pauses: bool = False
     """Whether each reset stops the walker for a while. It then gains and tallies nothing."""
     motion: _Motion | None = None

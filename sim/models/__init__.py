@@ -1,7 +1,8 @@
 """The models: each is its parameters, its rules for the kernel, and its time scales.
 
 Units are ``D = v0 = 1``. A policy is an input here; no optimum is known to this package. A new
-model is one subclass of `Model`, in any file: nothing has to be registered.
+model is one subclass of `Model`, in any file, and runs without being registered. Decorate it with
+``@dataclass(frozen=True)``, or its rules will not find its new fields.
 """
 
 from sim._inputs import real as real

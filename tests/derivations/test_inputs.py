@@ -23,6 +23,7 @@ from derivations import (
     poisson,
     two_mode,
 )
+from derivations.solver import Solver
 
 WALKER = sim.Ideal(1, 2)
 CALLS = [
@@ -155,3 +156,9 @@ def test_precision_is_left_alone_and_results_are_frozen():
     assert best == partial.optimum(0.1, 1, dps=40)
     with pytest.raises(dataclasses.FrozenInstanceError):
         best.speed = 1
+
+
+@pytest.mark.parametrize("last", [3, mp.pi, +mp.pi])
+def test_a_solver_given_a_number_for_its_last_control_asks_for_a_function(last):
+    with pytest.raises(TypeError, match="last_control must be a function"):
+        Solver(ideal.cycle(), last).optimum(1, 15)
