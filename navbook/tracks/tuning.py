@@ -1,8 +1,9 @@
 """Every number that the estimator chooses and does not derive, each with its reason.
 
 None is a time or a length, so a film gives the same answers on any clock. The word in brackets
-names the study of ``python -m benchmarks.tracks`` that gets worse if the number moves far. The
-limits on a tracker's faults are with their filters, in `stops.clean` and `reading.swaps`.
+names the study of ``python -m benchmarks.tracks`` to run after changing the number. They were set
+by judgement and by trial, and not by a search for the best. The limits on a tracker's faults are
+with their filters, in `stops.clean` and `reading.swaps`.
 """
 
 # Statistical tests.
@@ -28,7 +29,8 @@ STEADY, RHYTHMIC = 0.76, 0.55
 """A window is above the gait if its steadiness reaches the first (beetles). Below the second the
 animal moves in pushes, whose halts are strides however clear they are (departures)."""
 SETTLED = 0.06
-"""Between those, the share of stops by which the next window may differ (departures)."""
+"""Between those, the share by which the next window may change the stops, or lower the
+steadiness, without its mattering (departures)."""
 RESTING = 0.25
 """A halt dips below this share of the rolling speed. A slow spell does not (departures)."""
 SHORTEST_STOP, SHORTEST_ROLL = 1.5, 0.5
@@ -44,8 +46,12 @@ LEAST_COVER = 0.15
 LONGEST_CHORD = 0.08
 """The chord, as a share of the mean roll, beyond which chance cannot be told from a rule."""
 LINGERING = 0.5
-"""What a wobble may add to D, in units of its variance over the chord. Jitter adds 0, and a point
-off the pivot adds 1 (departures)."""
+"""What a wobble may add to D, in units of its variance over the chord. Jitter adds nothing, but a
+gait or a point off the pivot has a memory (departures)."""
+WITNESSES = 2
+"""The fewest longer chords that can vouch for one. A sway can make one agree by accident."""
+FLOOR = 0.01
+"""No relative error is claimed to be less, since the formulas are for small angles."""
 DOUBT = 0.15
 """The share of each correction that is added to the width of its interval (accuracy)."""
 LEVEL = 0.5
@@ -66,7 +72,8 @@ REAL_RESET = 0.25
 MOST_UNSEEN = 0.25
 """The share of stops too brief to see, beyond which their means are withheld (limits)."""
 HEAVY_TAILS = 3.2
-"""The kurtosis of turns that diffusion, which gives 3, does not explain (departures)."""
+"""The kurtosis of turns beyond which some are jumps. Diffusion gives 3, and jitter at an uneven
+speed a little more (departures)."""
 SMALL_ANGLE = 0.15
 """In radians: a landing error, or a movement of the bearing, that does not matter (departures)."""
 SLIGHT = 0.1

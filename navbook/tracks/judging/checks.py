@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, ndtri
 
 from navbook.tracks import tuning
 from navbook.tracks.judging.quantities import Estimates
@@ -79,10 +79,12 @@ def turns_sharply(found: Estimates) -> Failure | None:
     kurtosis = chords.kurtosis(rolls, found.diffusion.turns.chord)
     if not rolls.groups.exceeds(np.log(kurtosis), math.log(tuning.HEAVY_TAILS)):
         return None
+    remedy = "Film closer and faster, and track the point about which the animal turns."
+    if not found.measures.recording.min_pause:
+        shortest = np.median(rolls.resolution)
+        remedy += f" To describe the stops that were seen, give --min-pause {shortest:.2g}."
     return Failure(
-        "Some turns are too sharp for diffusion, and come without a stop that could be seen. Film "
-        "closer and faster, and track the point about which the animal turns. To describe the "
-        f"stops that were seen, give --min-pause {np.median(rolls.resolution):.2g}.",
+        f"Some turns are too sharp for diffusion, yet come at no visible stop. {remedy}",
         (*TURNING, *TIMES, "policy"),
     )
 
@@ -187,7 +189,8 @@ def threshold_does_not_fit_the_rolls(found: Estimates) -> Failure | None:
     variance = max(np.nanvar(np.abs(measures.course.stopping)) - 2 * measures.shake, 0)
     misfit = math.log(2 * rate.value * roll.value / (angle.value**2 + variance))
     reaches = [math.log(x.high / x.value) for x in (rate, roll, angle)]
-    if abs(misfit) <= math.hypot(*reaches[:2], 2 * reaches[2]):
+    stricter = ndtri((1 + tuning.TEST_LEVEL) / 2) / ndtri(0.975)  # than those 95% intervals
+    if abs(misfit) <= stricter * math.hypot(*reaches[:2], 2 * reaches[2]):
         return None
     return Failure(
         f"Rolls are {'longer' if misfit > 0 else 'shorter'} than a freely diffusing heading would "

@@ -11,8 +11,6 @@ from navbook.tracks.measuring.diffusion import Diffusion
 from navbook.tracks.measuring.uncertainty import Sample
 from navbook.tracks.records import QUANTITIES, Interval
 
-_FLOOR = 0.01  # no relative error is claimed to be less: the formulas are for small angles
-
 
 @dataclass(frozen=True)
 class Estimates:
@@ -38,12 +36,12 @@ def _diffusion_doubt(measures: Measures, fitted: Diffusion) -> float:
     rolls, ends = measures.rolls, measures.ends
     jump = np.nan_to_num(rolls.mean(1 - np.cos(ends.next_first - ends.last))[0])
     added = measures.durations.unseen * rolls.stop_rate * jump / abs(fitted.diffusivity[0])
-    return math.hypot(fitted.doubt, min(added, 1), _FLOOR)
+    return math.hypot(fitted.doubt, min(added, 1), tuning.FLOOR)
 
 
 def _steering(fitted: Diffusion) -> Interval | None:
     pull = fitted.steering
-    if fitted.too_fast or pull.high == 0:
+    if fitted.too_fast:
         return None
     if not pull.shown:
         return Interval(min(pull.rate, pull.high), 0.0, pull.high)
@@ -64,7 +62,7 @@ def _veer(measures: Measures, policy: str, fitted: Diffusion) -> Interval | None
     rolls, stopping, veer = measures.rolls, measures.course.stopping, fitted.turns.veer
     if fitted.steering.shown:
         return None  # a steady turn then only shifts the course
-    doubt = _FLOOR
+    doubt = tuning.FLOOR
     if policy in ("threshold", "undecided") and measures.resets:
         # Windows miss the last approach to a threshold, so count the turn that each stop undoes.
         short = measures.shortfall(fitted.diffusivity)
@@ -93,7 +91,7 @@ def estimates(measures: Measures, policy: str) -> Estimates:
         x / np.sqrt(theory.straightness(bend)) for x in chords.speed(rolls, chord)
     )
     slowing = measures.cut.ramp * rolls.stop_rate / 2
-    speed_doubt = _FLOOR / 2 + tuning.DOUBT * bend + measures.shake / 2 + slowing
+    speed_doubt = tuning.FLOOR / 2 + tuning.DOUBT * bend + measures.shake / 2 + slowing
     if not measures.recording.min_pause:  # stops that went unseen count as rolling
         speed_doubt += measures.durations.unseen * rolls.stop_rate * rolls.resolution.mean()
     found["speed"] = groups.positive(speed, speed_doubt)
@@ -109,7 +107,7 @@ def estimates(measures: Measures, policy: str) -> Estimates:
         doubt = _spell_doubt(measures, rest) + _spell_doubt(measures, roll) / 2
         found["stopped_fraction"] = groups.share(1 - moving, doubt)
     net = measures.course.progress * moving
-    found["net_speed"] = groups.interval(net, _FLOOR + slowing)
+    found["net_speed"] = groups.interval(net, tuning.FLOOR + slowing)
 
     if fitted and (fitted.diffusivity > 0).all():
         rate, rate_doubt = fitted.diffusivity, _diffusion_doubt(measures, fitted)
@@ -124,7 +122,7 @@ def estimates(measures: Measures, policy: str) -> Estimates:
             found["best_threshold"] = groups.positive(angle, doubt / 4)
             # The best speed falls with the scaled pause, by as much as the walker rests.
             resting = scaled_pause[0] / (scaled_pause[0] + angle[0] ** 2 / 2)
-            doubt = math.hypot(resting * doubt, speed_doubt, _FLOOR + slowing)
+            doubt = math.hypot(resting * doubt, speed_doubt, tuning.FLOOR + slowing)
             best_speed = speed * theory.net_speed(angle, scaled_pause)
             found["efficiency"] = groups.interval(net / best_speed, doubt)
     return Estimates(measures, policy, fitted, found, walk_speeds)

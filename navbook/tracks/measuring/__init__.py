@@ -44,12 +44,13 @@ class Measures:
         return each.mean() * np.sqrt(diffusivity)
 
 
-def _resets(rolls: Rolls, removed: Sample | None) -> bool | None:
+def _resets(rolls: Rolls, ends: headings.Ends, removed: Sample | None) -> bool | None:
     """Whether stops reset the heading, judged by the share of the error that they remove."""
     if removed is None:
         return None
     if removed[0] > tuning.REAL_RESET:
-        return True if rolls.groups.exceeds(removed, 0) else None
+        # A tumble also removes the old error, but leaves a larger one.
+        return (rolls.groups.exceeds(removed, 0) and headings.improves(rolls, ends)) or None
     reach = rolls.groups.reach(removed, level=tuning.TEST_LEVEL)
     return False if abs(removed[0]) + reach < 2 * tuning.REAL_RESET else None
 
@@ -73,7 +74,7 @@ def measure(recording: Recording, cut: Cut) -> Measures:
         chord, shake, veer = best.chord, max(best.shake, 0.0), float(best.veer[0])
     ends = headings.ends(rolls, chord)
     removed = headings.removed_share(rolls, ends)
-    resets = _resets(rolls, removed)
+    resets = _resets(rolls, ends, removed)
     return Measures(
         recording=recording,
         cut=cut,

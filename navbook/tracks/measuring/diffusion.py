@@ -16,8 +16,6 @@ from navbook.tracks.measuring.rolls import Rolls
 from navbook.tracks.measuring.steering import Steering
 from navbook.tracks.measuring.uncertainty import Sample
 
-_WITNESSES = 2  # the fewest longer chords that can vouch for one
-
 
 @dataclass(frozen=True, kw_only=True)
 class Diffusion:
@@ -57,7 +55,7 @@ def _attenuations(rolls: Rolls, scan: list[Turns]) -> np.ndarray:
 def measure(
     rolls: Rolls, scan: list[Turns], threshold: bool | None, gait: float, given: bool
 ) -> Diffusion:
-    """Fit the `scan` above the time of the `gait`, or its first chord if the user has `given` that.
+    """Fit the `scan` above the `gait`, or its first chord if the user has `given` that.
 
     `threshold` says whether one ends the rolls. If it is None, half of the correction is made, and
     the other half is doubt.
@@ -93,7 +91,7 @@ def measure(
     if given:
         return at(0)
     # Within the gait a smooth wobble looks just like a heading that is quickly steered.
-    last = max(len(scan) - 1 - _WITNESSES, 0)
+    last = max(len(scan) - 1 - tuning.WITNESSES, 0)
     first = min(int(np.searchsorted(durations, tuning.SHORTEST_STOP * gait)), last)
     index = min(range(first, last + 1), key=lambda each: chords.uncertainty(scan[each], rolls))
     best, longer_fits = at(index), map(at, range(index + 1, last + 1))

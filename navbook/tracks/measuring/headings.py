@@ -65,6 +65,18 @@ def _starts_so_far(rolls: Rolls, angles: Ends) -> np.ndarray:
     return np.where(rolls.after_stop, np.angle(so_far), angles.first)
 
 
+def _bearings_so_far(rolls: Rolls, angles: Ends) -> np.ndarray:
+    given = _given(rolls)[rolls.walk]
+    return np.where(np.isnan(given), _starts_so_far(rolls, angles), given)
+
+
+def improves(rolls: Rolls, angles: Ends) -> bool:
+    """Whether the animal clearly points nearer to its bearing after a stop than before."""
+    bearing = _bearings_so_far(rolls, angles)
+    gain = rolls.mean(np.cos(angles.next_first - bearing) - np.cos(angles.last - bearing))
+    return bool(gain[0] > rolls.groups.reach(gain))
+
+
 def removed_share(rolls: Rolls, angles: Ends) -> Sample | None:
     """The share of the heading error that the change during a stop undoes.
 
@@ -72,8 +84,7 @@ def removed_share(rolls: Rolls, angles: Ends) -> Sample | None:
     each is multiplied by an earlier error, which has other jitter: an instrumental variable.
     Without a known bearing, errors are counted from the starts that came before the stop.
     """
-    given = _given(rolls)[rolls.walk]
-    bearing = np.where(np.isnan(given), _starts_so_far(rolls, angles), given)
+    bearing = _bearings_so_far(rolls, angles)
     error, earlier = angles.last - bearing, angles.before_last - bearing
     change = angles.next_first - angles.last
     usable = np.isfinite(error + earlier + change)

@@ -64,7 +64,9 @@ def measure(rolls: Rolls, turns: Turns, may_have_threshold: bool) -> Steering:
     doubt = math.hypot(
         tuning.DOUBT * rise, tuning.LINGERING * turns.zigzag * rise, tuning.DOUBT * start
     )
-    least, most = rise - math.hypot(rise - least, doubt), rise + math.hypot(most - rise, doubt)
+    most = rise + math.hypot(most - rise, doubt)
+    # A rise above the free one, as a veer gives, says no more against steering than a free one.
+    least = min(rise, 1) - math.hypot(rise - least, doubt)
 
     rises = theory.rise(_PULLS, lag) / theory.rise(0, lag) / theory.steered(_PULLS)
     rates = _PULLS / turns.chord
