@@ -46,7 +46,7 @@ def rise(pull: np.ndarray | float, lag: np.ndarray | float) -> np.ndarray:
     return -2 * averaging * np.exp(-2 * x) * np.expm1(-x * (lag - 2)) / x
 
 
-def straightness(bend: np.ndarray) -> np.ndarray:
+def straightness(bend: np.ndarray | float) -> np.ndarray:
     """What is left of a chord's jitter-free square when D times the chord is `bend`."""
     x = np.maximum(bend, 1e-4)
     return 2 * (x + np.expm1(-x) + np.expm1(-x) ** 2) / (3 * x**2)

@@ -57,7 +57,7 @@ def _ramps(rolls: list[Roll], shares: np.ndarray, window: int) -> Iterator[float
         begin, end = (int(frame - (window - 1) / 2) for frame in (roll.begin, roll.end))
         resting, brisk = shares[begin::-1] < 0.25, shares[begin : end + 1] > 0.75
         if roll.after_stop and resting.any() and brisk.any():
-            rise = 2 * (resting.argmax() + brisk.argmax() - 1)
+            rise = 2 * int(resting.argmax() + brisk.argmax() - 1)
             # The window blurs even a sudden start, and two blurs add in squares.
             yield math.sqrt(max(rise**2 - window**2, 0)) * roll.stretch.step
 
@@ -78,7 +78,8 @@ def cut(recording: Recording, tally: Counter[str]) -> Cut | None:
     if recording.min_pause:
         above_gait = min(above_gait, recording.min_pause / tuning.SHORTEST_STOP)
 
-    walks, ramps = [], []
+    walks = []
+    ramps: list[float] = []
     for track, motion, least in moving:
         window = max(least, round(above_gait / motion.step))
         shortest = recording.min_pause or tuning.SHORTEST_STOP * window * motion.step
