@@ -389,7 +389,7 @@ def distribution(
     p_value = chdtrc(freedom, statistic)
     finding = f"{samples:,} samples; χ² = {statistic:.0f} for {freedom + 1} bins, p = {p_value:.2g}"
     deviation = round(abs(statistic - freedom) / math.sqrt(2 * max(freedom, 1)), 1)
-    facts = {"deviation": deviation, "chance": SMALLEST_P_VALUE}
+    facts: dict[str, Any] = {"deviation": deviation, "chance": SMALLEST_P_VALUE}
     _report(p_value > SMALLEST_P_VALUE, claim, "simulated", what, finding, False, at, **facts)
 
 
