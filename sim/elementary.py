@@ -2,9 +2,6 @@
 
 Calls to the C library would stop vectorisation. Nothing here uses fast-math or fused
 multiply-add, so every processor produces the same bits.
-
-Pass float32 only. With a float64 angle, `turns`, `wrap`, `versine` and `sin` return about 0 and
-raise no error. numba makes ``2 * angle`` a float64, so write ``f32(2) * angle`` or ``f32(...)``.
 """
 
 import math
@@ -23,6 +20,7 @@ inlined = njit(
 )
 
 # Adding 1.5 * 2**23 pushes the fraction out of a float32; round() needs SSE4 to vectorise.
+# A float64, such as numba makes of `2 * angle`, would keep its fraction, so angles are cast first.
 _ROUNDER = f32(12582912.0)
 _SQRT_HALF_BITS = 0x3F3504F3
 # The Chebyshev interpolant of sin(pi x) / x as a quartic in x**2, for |x| <= 1/2.
@@ -102,14 +100,15 @@ def sin_pi(x: Any) -> Any:
 @inlined
 def turns(angle: Any) -> Any:
     """The angle as a fraction of a turn, in [-1/2, 1/2]."""
-    x = angle * f32(1 / math.tau)
+    x = f32(angle) * f32(1 / math.tau)
     return x - ((x + _ROUNDER) - _ROUNDER)
 
 
 @inlined
 def wrap(angle: Any) -> Any:
     """The same direction in [-pi, pi]. An angle already there is not even rounded."""
-    return angle - f32(math.tau) * ((angle * f32(1 / math.tau) + _ROUNDER) - _ROUNDER)
+    single = f32(angle)
+    return single - f32(math.tau) * ((single * f32(1 / math.tau) + _ROUNDER) - _ROUNDER)
 
 
 @inlined

@@ -107,7 +107,7 @@ class Rules(NamedTuple):
 
     Each rule is a plain function that numba can compile. Its argument `model` holds the model's
     numeric fields, as float32; `first` and `second` are the walker's angles; and `chance` is a
-    uniform random number between 0 and 1. Give the functions of `sim.elementary` float32 only.
+    uniform random number between 0 and 1.
     """
 
     angles: int = 1

@@ -58,6 +58,12 @@ def test_trigonometry():
         )
 
 
+@pytest.mark.parametrize("name", ["turns", "wrap", "versine", "sin"])
+def test_a_float64_angle_gives_what_its_float32_does(name):
+    function, angles = getattr(elementary, name), np.linspace(-9, 9, 101)
+    np.testing.assert_array_equal(apply(function, angles), apply(function, angles.astype("f4")))
+
+
 def test_the_generator_is_xoshiro128_plus_plus():
     def rotate(x, k):
         return (x << k | x >> 32 - k) % 2**32
