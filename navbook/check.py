@@ -22,6 +22,7 @@ import numpy as np
 import sympy as sp
 from scipy.special import chdtrc, ndtr, stdtr
 
+from navbook._equations.form import is_nonzero_somewhere as _is_nonzero_somewhere
 from navbook._equations.form import reduces_to_zero as _reduces_to_zero
 from navbook.ledger import WITNESSES
 from navbook.page import emit, setting
@@ -109,13 +110,6 @@ def _pairs(left: Any, right: Any) -> list[tuple[Any, Any]]:
             f"a check needs equally many values a side, and some: {len(lefts)} and {len(rights)}"
         )
     return list(zip(lefts, rights, strict=True))
-
-
-def _is_nonzero_somewhere(difference: sp.Expr) -> bool:
-    symbols = sorted(difference.free_symbols, key=str)
-    point = {symbol: sp.Rational(index + 3, index + 7) for index, symbol in enumerate(symbols)}
-    value = difference.subs(point).evalf(30)
-    return bool(value.is_number and value.is_finite and abs(value) > 1e-20)
 
 
 def symbolic(

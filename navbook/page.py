@@ -105,7 +105,8 @@ def form(result: Any, text: str, /, **names: Any) -> str:
                 "page.form, or show the result without it"
             ) from None
     _remark_once("This is no longer the book's result, so it is set as SymPy found it.")
-    return latex(result)
+    is_cut_short = text.rstrip().endswith("...")
+    return latex(result) + (r" + \cdots" if is_cut_short else "")
 
 
 def series(expansion: sp.Expr, per_line: int = 5, variable: sp.Symbol = eps) -> str:

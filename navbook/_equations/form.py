@@ -26,16 +26,35 @@ from navbook._equations.layout import (
 _PRIME = "\N{MODIFIER LETTER PRIME}"  # unlike an apostrophe, it may be part of a Python name
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "i": sp.I, "e": sp.E}
 _TOTALS = {"Integral": sp.Integral, "Sum": sp.Sum}
+_HARD_TO_EVALUATE = (AppliedUndef, sp.Derivative, sp.Integral, sp.Sum, sp.Limit, sp.Order)
 
 
 class MisfitError(ValueError):
     """A form can be read, but does not describe the result."""
 
 
+def is_nonzero_somewhere(difference: sp.Expr) -> bool:
+    """Whether it is plainly not zero at one point, where each symbol is between 0 and 1."""
+    unknowns = sorted(difference.free_symbols, key=str)
+    point = {symbol: sp.Rational(index + 3, index + 7) for index, symbol in enumerate(unknowns)}
+    value = difference.subs(point).evalf(30)
+    return bool(value.is_number and value.is_finite and abs(value) > 1e-20)
+
+
+def _can_be_tried(difference: sp.Expr) -> bool:
+    """Whether its value at such a point is quick to find, and allowed by its symbols."""
+    if not isinstance(difference, sp.Expr) or difference.has(*_HARD_TO_EVALUATE):
+        return False
+    return all(sp.check_assumptions(sp.S.Half, symbol) for symbol in difference.free_symbols)
+
+
 def reduces_to_zero(difference: sp.Expr) -> bool:
+    if sp.expand(difference) == 0:
+        return True
+    if _can_be_tried(difference) and is_nonzero_somewhere(difference):
+        return False  # SymPy may otherwise search for many minutes for a proof that cannot exist
     return (
-        sp.expand(difference) == 0
-        or sp.cancel(difference) == 0
+        sp.cancel(difference) == 0
         or sp.simplify(difference) == 0
         or sp.simplify(sp.expand(difference.rewrite(sp.exp))) == 0
     )

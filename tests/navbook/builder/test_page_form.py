@@ -133,6 +133,19 @@ def test_a_form_that_does_not_fit_gives_way_only_in_a_readers_kernel(cell, monke
         cell(code)
 
 
+def test_a_series_that_gives_way_keeps_its_dots(cell, monkeypatch):
+    monkeypatch.setattr(page, "_in_readers_kernel", lambda: True)
+    equation = cell("page.show({y: page.form(1 + 2 * x, '1 + x + ...')})")["outputs"][-1]
+    assert page.latex(1 + 2 * x) + r" + \cdots" in equation["data"]["text/latex"]
+
+
+def test_no_proof_is_sought_for_a_form_that_is_plainly_wrong(monkeypatch):
+    """After a change of model, that search could keep a reader waiting for many minutes."""
+    monkeypatch.setattr(sp, "simplify", lambda _: pytest.fail("it searched for a proof"))
+    with pytest.raises(ValueError, match="cannot prove"):
+        page.form(sp.tanh(2 * x) / sp.cosh(y), "tanh(x) / cosh(y)")
+
+
 def test_a_failed_comparison_with_the_paper_says_so():
     with pytest.raises(check.CheckFailed, match="only the paper's printed formula"):
         check.symbolic("a", "as printed", x, y, against="paper")
