@@ -49,7 +49,7 @@ def test_three_terrains_give_the_slope_of_their_policy(policy):
     times = [best(rate) ** 2 / (2 * rate) for rate in RATES]
     optimum = np.polyfit(np.log(RATES), np.log(times), 1)[0]
     slopes = dict(zip(POLICIES, (-1, 0, optimum), strict=True))
-    result = tracks.fit(terrains(policy, duration=250, fps=15), by="ground")
+    result = tracks.fit(terrains(policy, duration=250, fps=10), by="ground")
     assert trend.rivals(result.groups) == pytest.approx(slopes, abs=0.02)
     inside = [name for name, b in slopes.items() if result.trend.low < b < result.trend.high]
     assert inside == [policy]

@@ -15,7 +15,7 @@ from navbook.tracks.judging import checks
 from sim.films import Animal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-BRIEF = Animal(pause=0.3, pause_scatter=1)
+BRIEF = Animal(policy="timer", pause=0.3, pause_scatter=1, resets=False)
 STRIDING = Animal(policy="timer", mean_time=2, pause=1, diffusivity=0.005, resets=False)
 TIMES = ("pause", "mean_time", "stopped_fraction")
 OPTIMUM = ("best_threshold", "efficiency")
@@ -43,19 +43,20 @@ class Case:
     film: Callable[[], pd.DataFrame]
     words: str
     withheld: tuple[str, ...]
+    chord: float | None = None
 
 
 CASES = {
     "follows_a_wall": Case(
-        film_of(BEETLE, tracks=20, wall=250), "wall", ("diffusivity", "mean_time", "net_speed")
+        film_of(BEETLE, tracks=20, wall=350), "wall", ("diffusivity", "mean_time", "net_speed")
     ),
     "misses_brief_stops": Case(film_of(BRIEF), "barely long enough", TIMES),
     "stops_may_be_strides": Case(film_of(STRIDING, duration=60), "may be strides", TIMES),
-    "turns_sharply": Case(film_of(Animal(pause=0)), "without a stop", ("diffusivity", "steering")),
+    "turns_sharply": Case(film_of(Animal(pause=0)), "too sharp", ("diffusivity", "steering")),
     "bearing_moves": Case(
         film_of(BEETLE, bearing_change=1), "bearing moves", ("threshold", "net_speed")
     ),
-    "chords_disagree": Case(meandering, "chords do not read", ("diffusivity",)),
+    "chords_disagree": Case(meandering, "chords do not read", ("diffusivity",), chord=0.4),
     "holds_its_course": Case(
         film_of(Animal(policy="never", steering=4, diffusivity=0.2), duration=60),
         "within about one chord",
@@ -70,7 +71,7 @@ CASES = {
     "veers": Case(film_of(Animal(policy="timer", veer=0.2)), "veer", OPTIMUM),
     "lands_off_its_bearing": Case(film_of(Animal(landing=0.4)), "off its bearing", OPTIMUM),
     "threshold_does_not_fit_the_rolls": Case(
-        film_of(Animal(steering=0.2, threshold=0.7), tracks=20),
+        film_of(Animal(steering=0.2), tracks=30),
         "to reach the threshold",
         ("threshold",),
     ),
@@ -85,14 +86,18 @@ def test_every_check_has_a_film():
 def test_a_check_withholds_what_would_be_given_without_it(name, monkeypatch):
     case = CASES[name]
     table = case.film()
-    fit = checked_fit(table)
+    fit = checked_fit(table, chord=case.chord)
     assert warned(fit, case.words)
     assert not [each for each in (*case.withheld, "efficiency") if getattr(fit, each)]
 
     monkeypatch.setattr(checks, "CHECKS", [x for x in checks.CHECKS if x.__name__ != name])
-    unchecked = checked_fit(table)
+    unchecked = checked_fit(table, chord=case.chord)
     assert not warned(unchecked, case.words)
     assert any(getattr(unchecked, each) for each in case.withheld)
+
+
+def test_a_wall_is_named_though_the_animals_spend_much_of_the_film_at_it():
+    assert warned(fitted(BEETLE, wall=250), "wall")
 
 
 @pytest.mark.parametrize("animal", [BEETLE, Animal(policy="timer"), Animal(policy="random")])
