@@ -25,9 +25,11 @@ GROWTH = 1.25
 """From one window, chord or lag to the next that is tried."""
 CONTRAST = 7.0
 """The rolling speed over what jitter adds to it, so that a rest seldom seems to move (accuracy)."""
-STEADY, RHYTHMIC = 0.76, 0.55
+STEADY, RHYTHMIC = 0.76, 0.62
 """A window is above the gait if its steadiness reaches the first (beetles). Below the second the
 animal moves in pushes, whose halts are strides however clear they are (departures)."""
+CLEAR = 0.8
+"""There is no gait at all if the steadiness above the jitter reaches this (limits, departures)."""
 SETTLED = 0.06
 """Between those, the share by which the next window may change the stops, or lower the
 steadiness, without its mattering (departures)."""

@@ -30,12 +30,13 @@ class Failure:
 
 def follows_a_wall(found: Estimates) -> Failure | None:
     rolls = found.measures.rolls
-    share = wall.contact(rolls, found.measures.chord)
+    # Sliding along a wall passes for a gait, so the chord must not depend on the gait.
+    share = wall.contact(rolls.walks, 2 * found.measures.cut.finest)
     # Even free tracks lie on their own outline for up to half the length of one of them.
     if share <= tuning.MOST_WALL + 0.5 / len(rolls.walks):
         return None
     return Failure(
-        f"For {share:.0%} of their rolling the tracks follow their own outline, as at a wall, "
+        f"For {share:.0%} of their motion the tracks follow their own outline, as at a wall, "
         "which slows and turns the animal. Cut each track before the wall.",
         (*QUANTITIES, "policy"),
     )
@@ -53,14 +54,19 @@ def misses_brief_stops(found: Estimates) -> Failure | None:
     )
 
 
+def _usual_square(angles: np.ndarray) -> float:
+    """The mean square of normal angles, from their median, so that a few true stops have no say."""
+    squares = 2 - 2 * np.cos(angles[np.isfinite(angles)])
+    return float(np.median(squares) / chdtri(1, 0.5)) if len(squares) else 0.0
+
+
 def stops_may_be_strides(found: Estimates) -> Failure | None:
     """Halts that neither reset the heading nor leave it time to stray may belong to the gait."""
     measures, rolls, ends = found.measures, found.measures.rolls, found.measures.ends
     if measures.recording.min_pause or measures.resets or rolls.stops < tuning.FEWEST_FOR_CHANCE:
         return None
-    strayed = rolls.mean(2 - 2 * np.cos(ends.next_first - ends.first))[0] - 4 * measures.shake
-    turned = rolls.mean(2 - 2 * np.cos(ends.last - ends.first))[0] - 4 * measures.shake
-    if max(strayed, turned) > tuning.SLIGHT:
+    changes = _usual_square(ends.next_first - ends.first), _usual_square(ends.last - ends.first)
+    if max(changes) - 4 * measures.shake > tuning.SLIGHT:
         return None
     pauses = rolls.pause[rolls.before_stop]
     return Failure(
@@ -80,11 +86,11 @@ def turns_sharply(found: Estimates) -> Failure | None:
     if not rolls.groups.exceeds(np.log(kurtosis), math.log(tuning.HEAVY_TAILS)):
         return None
     remedy = "Film closer and faster, and track the point about which the animal turns."
-    if not found.measures.recording.min_pause:
+    if not found.measures.recording.min_pause and misses_brief_stops(found) is None:
         shortest = np.median(rolls.resolution)
         remedy += f" To describe the stops that were seen, give --min-pause {shortest:.2g}."
     return Failure(
-        f"Some turns are too sharp for diffusion, yet come at no visible stop. {remedy}",
+        f"Some turns are too sharp for diffusion, and come without a stop that shows. {remedy}",
         (*TURNING, *TIMES, "policy"),
     )
 

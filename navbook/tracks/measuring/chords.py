@@ -76,6 +76,11 @@ class Turns:
     walk_veers: np.ndarray
 
     @property
+    def variance(self) -> float:
+        """Of a turn: from diffusion, and from the wobble."""
+        return float(4 * self.reading[0] * self.chord / 3 + 6 * self.shake)
+
+    @property
     def zigzag(self) -> float:
         """The wobble's variance, as a share of what diffusion adds in one chord."""
         return abs(self.shake) / (self.reading[0] * self.chord) if self.reading[0] > 0 else math.inf

@@ -94,5 +94,8 @@ def measure(
     last = max(len(scan) - 1 - tuning.WITNESSES, 0)
     first = min(int(np.searchsorted(durations, tuning.SHORTEST_STOP * gait)), last)
     index = min(range(first, last + 1), key=lambda each: chords.uncertainty(scan[each], rolls))
-    best, longer_fits = at(index), map(at, range(index + 1, last + 1))
+    # Readings that go on rising are no gait: the heading turns smoothly, and does not diffuse.
+    ceiling = 2 * readings[index, 0] if readings[index, 0] > 0 else math.inf
+    others = [each for each in range(index + 1, last + 1) if readings[each, 0] <= ceiling]
+    best, longer_fits = at(index), map(at, others)
     return best if best.agreed else next((each for each in longer_fits if each.agreed), best)

@@ -4,17 +4,23 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from navbook.tracks import tuning
-from navbook.tracks.measuring.rolls import Rolls
+from navbook.tracks.records import Walk
 from navbook.tracks.stops.halts import runs
 
 _MOST_SIDES = 300  # of the outline; more would only take longer
 
 
-def contact(rolls: Rolls, chord: float) -> float:
-    """The share of the rolling that stays on the outline of all the tracks for many chords."""
-    spans = rolls.spans(chord)
-    roll, frame = rolls.starts(0 * spans, spans)
-    places = rolls.positions[frame]
+def _places(walk: Walk, chord: float) -> np.ndarray:
+    """Where the animal is after each chord in which it moves, whether or not that is a roll."""
+    stretches = {id(roll.stretch): roll.stretch for roll in walk.rolls}.values()
+    places = np.concatenate([x.positions[:: max(round(chord / x.step), 1)] for x in stretches])
+    return places[1:][np.abs(np.diff(places)) > tuning.RESTING * walk.speed * chord]
+
+
+def contact(walks: list[Walk], chord: float) -> float:
+    """The share of the motion that stays on the outline of all the tracks for many chords."""
+    of_walks = [_places(each, chord) for each in walks]
+    places = np.concatenate(of_walks)
     points = np.column_stack([places.real, places.imag])
     try:
         sides = ConvexHull(points).equations
@@ -25,8 +31,8 @@ def contact(rolls: Rolls, chord: float) -> float:
         depth = np.minimum(depth, -(points @ normal + offset))
     # Jitter puts the outline some three standard deviations outside a wall, and a point as far in.
     # The straight sides of the outline also cut across a curved wall a little.
-    near = np.array([6 * walk.jitter + walk.speed * chord / 100 for walk in rolls.walks])
-    walk = rolls.walk[roll]
+    near = np.array([6 * walk.jitter + walk.speed * chord / 100 for walk in walks])
+    walk = np.repeat(np.arange(len(walks)), [len(each) for each in of_walks])
     touching = (depth < near[walk]) & (walk == np.roll(walk, 1))
     lengths = np.diff(runs(touching))
     return float(lengths[lengths >= tuning.WALL_CHORDS].sum() / len(points))

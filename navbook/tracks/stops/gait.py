@@ -55,9 +55,15 @@ class Motion:
         """In the longest stretch."""
         return max(len(each.positions) for each in self.stretches)
 
-    def speeds(self, window: int) -> Speeds:
+    def noise(self, window: int) -> float:
+        """The standard deviation that jitter gives to each component of the velocity."""
+        return self.jitter * math.sqrt(12 / (window**3 - window)) / self.step
+
+    def speeds(self, window: int, floor: float = 0.0) -> Speeds:
+        """Those below `floor` have no say in the rolling speed or the steadiness."""
         found = [np.abs(halts.velocities(each, window)) for each in self.stretches]
         ordered = np.sort(np.concatenate(found))
+        ordered = ordered[ordered >= floor]
         if not ordered.any():
             return Speeds(found, 0.0, 0.0)
         distance = np.cumsum(ordered)
@@ -67,8 +73,7 @@ class Motion:
     def least_window(self) -> int | None:
         """The fewest frames over which rolling stands out from the jitter, if it ever does."""
         for window in ladder(_FEWEST_FRAMES, self.frames / 2):
-            noise = self.jitter * math.sqrt(12 / (window**3 - window)) / self.step
-            if self.speeds(window).rolling > tuning.CONTRAST * noise:
+            if self.speeds(window).rolling > tuning.CONTRAST * self.noise(window):
                 return window
         return None
 
@@ -118,6 +123,10 @@ def window(tracks: list[tuple[Motion, int]]) -> float:
     """
     frames = sum(len(each.positions) for motion, _ in tracks for each in motion.stretches)
     pilot = tracks[:: math.ceil(frames / _PILOT_FRAMES)]
+    # Over long rests the jitter covers much ground, and would pass for an unsteady speed.
+    clear = [motion.speeds(least, 3 * motion.noise(least)).steadiness for motion, least in pilot]
+    if np.median(clear) >= tuning.CLEAR:
+        return 0.0
     step = float(np.median([motion.step for motion, _ in pilot]))
     least = np.median([frames for _, frames in pilot])
     longest = np.median([motion.frames for motion, _ in pilot]) / tuning.FEWEST
