@@ -91,8 +91,13 @@ def measure(
     if given:
         return at(0)
     # Within the gait a smooth wobble looks just like a heading that is quickly steered.
+    shortest = tuning.SHORTEST_STOP * gait
+    # A regular sway makes the readings swing, even below zero, and dies away only slowly.
+    for each in scan:
+        if rolls.groups.exceeds(-each.reading, 0):
+            shortest = max(shortest, 2 * each.chord)
     last = max(len(scan) - 1 - tuning.WITNESSES, 0)
-    first = min(int(np.searchsorted(durations, tuning.SHORTEST_STOP * gait)), last)
+    first = min(int(np.searchsorted(durations, shortest)), last)
     index = min(range(first, last + 1), key=lambda each: chords.uncertainty(scan[each], rolls))
     # Readings that go on rising are no gait: the heading turns smoothly, and does not diffuse.
     ceiling = 2 * readings[index, 0] if readings[index, 0] > 0 else math.inf
