@@ -84,10 +84,10 @@ def _report(
     if not passed:
         failure = f"could not refute {what}" if refute else what
         message = f"{claim}: {failure}: {finding}"
-        if against:
-            message += (
-                f"\nIn this check it is only {_FIXED_REFERENCES[against]} that differs. "
-                "If you have changed the model, that is as it should be."
+        if against:  # first, because the finding may be a long expression
+            message = (
+                f"In this check it is only {_FIXED_REFERENCES[against]} that differs. "
+                f"If you have changed the model, that is as it should be.\n{message}"
             )
         raise CheckFailed(message)
     title = "✗ **Refuted**" if refute else f"✓ **{witness.capitalize()}**"

@@ -32,7 +32,7 @@ def catch(chapter, claims):
                 if claim in claims:
                     function(claim, *arguments, **options)
             except check.CheckFailed as failure:
-                print(str(failure)[:75], end="; ", flush=True)
+                print(str(failure).splitlines()[-1][:75], end="; ", flush=True)
                 claims.remove(claim)
                 if not claims:
                     sys.exit(0)
