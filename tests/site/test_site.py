@@ -19,7 +19,8 @@ PAGES = [*contents.pages(ROOT), "search"]
 RAW_MARKUP = re.compile(r"\\[a-zA-Z]{2,}|\\[(\[]|\$|\{(?:eq|ref|numref|cite[:a-z]*)\}|:::|\*\*")
 PROSE = """() => {
   const copy = document.querySelector('main').cloneNode(true);
-  copy.querySelectorAll('pre, code, mjx-container, script, .sig').forEach(x => x.remove());
+  const code = 'pre, code, .run-editor, script, .sig, .field-list p > strong:first-child';
+  copy.querySelectorAll(`${code}, mjx-container`).forEach(x => x.remove());
   return copy.textContent;
 }"""
 
