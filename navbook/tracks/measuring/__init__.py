@@ -68,12 +68,11 @@ def measure(recording: Recording, cut: Cut) -> Measures:
         )
     chord, shake, veer = rolls.window, 0.0, 0.0
     if scan:
-        brief = [each for each in scan if each.chord * rolls.stop_rate <= tuning.LONGEST_CHORD]
-        choices = scan[:1] if recording.chord or not brief else brief
-        # A short chord follows a smooth sway, which shows as large turns and not as a zigzag.
-        calmest = min(abs(each.variance) for each in choices)
-        calm = [each for each in choices if abs(each.variance) <= 2 * calmest]
-        best = min(calm or choices, key=lambda each: chords.uncertainty(each, rolls))
+        shortest = 0.0 if recording.chord else chords.above_sway(scan, rolls)
+        clear = [each for each in scan if each.chord >= shortest] or scan[-1:]
+        brief = [each for each in clear if each.chord * rolls.stop_rate <= tuning.LONGEST_CHORD]
+        choices = clear[:1] if recording.chord or not brief else brief
+        best = min(choices, key=lambda each: chords.uncertainty(each, rolls))
         chord, shake, veer = best.chord, max(best.shake, 0.0), float(best.veer[0])
     ends = headings.ends(rolls, chord)
     removed = headings.removed_share(rolls, ends)

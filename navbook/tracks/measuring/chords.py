@@ -76,11 +76,6 @@ class Turns:
     walk_veers: np.ndarray
 
     @property
-    def variance(self) -> float:
-        """Of a turn: from diffusion, and from the wobble."""
-        return float(4 * self.reading[0] * self.chord / 3 + 6 * self.shake)
-
-    @property
     def zigzag(self) -> float:
         """The wobble's variance, as a share of what diffusion adds in one chord."""
         return abs(self.shake) / (self.reading[0] * self.chord) if self.reading[0] > 0 else math.inf
@@ -124,6 +119,16 @@ def scan(rolls: Rolls, shortest: float) -> list[Turns]:
         if each.reading[0] * each.chord > 1 and each.zigzag < 1 / 12:
             break
     return found
+
+
+def swayed(scan: list[Turns], rolls: Rolls) -> list[Turns]:
+    """The chords that surely read below zero, as only a regular sway can make them."""
+    return [each for each in scan if rolls.groups.exceeds(-each.reading, 0)]
+
+
+def above_sway(scan: list[Turns], rolls: Rolls) -> float:
+    """The shortest chord that a regular sway spoils little, or 0 if no sway shows."""
+    return 2 * max((each.chord for each in swayed(scan, rolls)), default=0.0)
 
 
 def uncertainty(each: Turns, rolls: Rolls) -> float:

@@ -67,6 +67,7 @@ def measure(
     durations = np.array([each.chord for each in scan])
     # The larger a chord's corrections, the less it can vouch for.
     slack = np.array([tuning.DOUBT - math.log(each.kept) for each in scan]) + lost[:, 0] / 2
+    swayed = chords.swayed(scan, rolls)
 
     def at(index: int) -> Diffusion:
         turns, longer = scan[index], slice(index + 1, None)
@@ -79,23 +80,22 @@ def measure(
         # Steering that is not shown is not corrected for, but it may still hide part of D.
         hidden = -math.log(left[index])
         doubt = hidden * (2 * tuning.DOUBT if pull.shown else 1)
+        # A sway's error goes on swinging about zero, and dies away as the cube of the chord.
+        swings = [(1 - x.reading[0] / turns.reading[0]) * x.chord**3 for x in swayed]
+        sway = max(swings, default=0.0) / turns.chord**3
         return Diffusion(
             turns=turns,
             agreed=bool(turns.reading[0] > 0 and (abs(misfits[:, 0]) <= allowed).all()),
             steering=pull,
             diffusivity=readings[index] / (left[index] if pull.shown else 1),
-            doubt=math.hypot(doubt, doubts[index], tuning.LINGERING * turns.zigzag),
+            doubt=math.hypot(doubt, doubts[index], tuning.LINGERING * turns.zigzag, sway),
             readings=readings,
         )
 
     if given:
         return at(0)
     # Within the gait a smooth wobble looks just like a heading that is quickly steered.
-    shortest = tuning.SHORTEST_STOP * gait
-    # A regular sway makes the readings swing, even below zero, and dies away only slowly.
-    for each in scan:
-        if rolls.groups.exceeds(-each.reading, 0):
-            shortest = max(shortest, 2 * each.chord)
+    shortest = max(tuning.SHORTEST_STOP * gait, chords.above_sway(scan, rolls))
     last = max(len(scan) - 1 - tuning.WITNESSES, 0)
     first = min(int(np.searchsorted(durations, shortest)), last)
     index = min(range(first, last + 1), key=lambda each: chords.uncertainty(scan[each], rolls))
