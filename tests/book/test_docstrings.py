@@ -13,8 +13,6 @@ from sphinx.pycode import ModuleAnalyzer
 
 PAGE = (Path(__file__).parents[2] / "book/api.md").read_text(encoding="utf-8")
 MODULES = re.findall(r"automodule:: (\S+)", PAGE)
-# These two are held to the rule from the moment that they describe any parameter.
-NOT_YET = {"navbook.tracks", "sim.films"}
 
 
 def entries(module):
@@ -73,8 +71,6 @@ def faults(entry):
 def test_every_entry_describes_its_parameters_and_result(name):
     listed = dict(entries(import_module(name)))
     assert listed
-    if name in NOT_YET and not any(section(x, "Parameters") for x in listed.values()):
-        pytest.skip("it has no NumPy-style docstrings")
     assert [f"{x} {fault}" for x, entry in listed.items() for fault in faults(entry)] == []
 
 
