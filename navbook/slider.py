@@ -16,7 +16,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from navbook import plot
+from navbook import page, plot
 
 _SAMPLES = 241
 _ALONG = sp.Dummy("along")  # runs from 0 to 1 along a shape
@@ -197,7 +197,7 @@ def _still(shapes: tuple[_Shape, ...], start: dict[sp.Symbol, float], title: str
     figure, axes = plot.panels(height=4)
     along = np.linspace(0, 1, _SAMPLES)
     for shape in shapes:
-        function = sp.lambdify([_ALONG, *start], list(shape.coordinates), "numpy")
+        function = sp.lambdify([_ALONG, *start], list(shape.coordinates), ["scipy", "numpy"])
         with np.errstate(all="ignore"):  # a shape is simply missing where it is undefined
             values = function(along, *map(np.float64, start.values()))
         _draw(axes, shape, [np.broadcast_to(x, along.shape).astype(float) for x in values])
@@ -252,7 +252,10 @@ def show(
     known = list(rows[first])
     table = [[float(row.get(symbol, math.nan)) for symbol in known] for row in rows]
     formulas = [*(shape.coordinates for shape in shapes), readout.values()]
-    code = ", ".join(f"[{', '.join(_javascript(x, known) for x in each)}]" for each in formulas)
+    try:
+        code = ", ".join(f"[{', '.join(_javascript(x, known) for x in each)}]" for each in formulas)
+    except NotImplementedError:  # a changed model may bring a function such as erf
+        code = None
     description: dict[str, Any] = {
         "label": control.label,
         "start": first,
@@ -268,5 +271,9 @@ def show(
         xlabel=_lettering(x[0]), xlim=description["x"][1:],
         ylabel=_lettering(y[0]), ylim=description["y"][1:],
     )  # fmt: skip
+    if code is None:
+        page._remark_once("JavaScript lacks a function of this figure, so it has no slider.")
+        plot._show(figure, name, caption, alt)
+        return
     moving = {"description": json.dumps(description), "formulas": f"(u, p) => [{code}]"}
     plot._show(figure, name, caption, alt, slider=moving)

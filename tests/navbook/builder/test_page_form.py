@@ -146,6 +146,18 @@ def test_no_proof_is_sought_for_a_form_that_is_plainly_wrong(monkeypatch):
         page.form(sp.tanh(2 * x) / sp.cosh(y), "tanh(x) / cosh(y)")
 
 
+def test_a_figure_that_javascript_cannot_draw_stays_still(cell):
+    code = """import sympy as sp
+from navbook import slider
+slider.show(
+    slider.Control(y, "width", 1, 2, start=1), slider.curve(x, sp.erf(x / y), (x, 0, 1), "erf", 0),
+    x=("x", 0, 1), y=("y", 0, 1), name="fig-erf", caption="A curve.", alt="A rising curve.",
+)"""
+    remark, figure, _ = cell(code)["outputs"]
+    assert "no slider" in remark["data"]["text/markdown"]
+    assert "image/png" in figure["data"] and "slider" not in figure["metadata"]["navbook"]
+
+
 def test_a_failed_comparison_with_the_paper_says_so():
     with pytest.raises(check.CheckFailed, match="only the paper's printed formula"):
         check.symbolic("a", "as printed", x, y, against="paper")
