@@ -11,7 +11,7 @@ from derivations import pause
 from navbook import cli, tracks
 from navbook.tracks.judging import trend
 from navbook.tracks.records import Interval
-from navbook.tracks.reporting import page
+from navbook.tracks.reporting import figures, page
 from sim.films import Animal, film
 
 TERRAINS = {"clay": 0.02, "sand": 0.05, "gravel": 0.12}
@@ -86,7 +86,7 @@ def test_there_is_no_slope_where_d_does_not_differ():
 
 
 def test_conditions_are_shown_side_by_side(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(page, "_MOST_DRAWN", 1)  # figures are slow
+    monkeypatch.setattr(figures, "all_of", lambda fit: [])  # they are slow, and tested elsewhere
     monkeypatch.setattr(page, "_MOST_TRACKS", 1)
     table = terrains("a fixed timer", tracks=5, duration=100, fps=15)
     never = pd.DataFrame(film(Animal(policy="never"), tracks=2, duration=60).table)
