@@ -175,7 +175,7 @@ def test_a_flag_and_a_value_stay_on_one_line(tab, address):
     tab.goto(f"{address}book/fit.html")
     flag = tab.locator("main li code .pre", has_text="--min-pause").first
     expect(flag).to_have_css("white-space", "nowrap")
-    assert "2.5\N{NO-BREAK SPACE}s" in tab.inner_text("main")
+    assert "16\N{NO-BREAK SPACE}s" in tab.inner_text("main")
 
 
 def test_a_link_from_the_ledger_opens_the_fold_at_its_check(tab, address):
