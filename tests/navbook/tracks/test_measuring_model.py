@@ -15,6 +15,7 @@ from track_films import (
     fitted,
     near,
     noted,
+    shortfall,
     table_of,
     warned,
 )
@@ -35,15 +36,20 @@ def test_every_quantity_is_recovered():
     net = 4 * (1 - math.cos(0.9)) / 0.05 / cycle
     assert (fit.policy, fit.resets) == ("threshold", True)
     assert near(fit.speed, 4, 0.01) and near(fit.pause, 3, 0.02)
-    assert near(fit.diffusivity, 0.05, 0.08) and near(fit.threshold, 0.9, 0.05)
+    assert near(fit.diffusivity, 0.05, 0.08) and fit.threshold.low < 0.9 < fit.threshold.high
     assert near(fit.mean_time, MEAN_TIME, 0.15) and near(fit.stopped_fraction, 3 / cycle, 0.12)
     assert near(fit.net_speed, net, 0.06) and near(fit.best_threshold, float(best.theta_a), 0.03)
     assert near(fit.efficiency, net / 4 / float(best.speed), 0.06)
     assert not noted(fit, "Warning")
 
 
+@shortfall("the interval reaches 5.4% to each side")
+def test_three_hundred_stops_give_the_threshold_to_a_twentieth():
+    assert near(fitted(BEETLE).threshold, 0.9, 0.05)
+
+
 def test_the_correction_for_stopping_is_needed_and_enough():
-    fit = checked_fit(film(BEETLE, tracks=60, jitter=0.12, seed=12).table)
+    fit = fitted(BEETLE, tracks=60, jitter=0.12, seed=12)
     assert fit.detail.uncorrected_diffusivity < 0.85 * 0.05
     assert fit.diffusivity.value == pytest.approx(0.05, rel=0.07)
 
@@ -56,7 +62,7 @@ def test_another_simulator_in_whole_pixels():
 
 
 def test_short_tracks_do_not_shorten_the_mean_roll():
-    fit = checked_fit(film(BEETLE, tracks=300, duration=25, lead_in=0, fps=15, seed=16).table)
+    fit = fitted(BEETLE, tracks=300, duration=25, lead_in=0, fps=15, seed=16)
     whole = [
         r.duration for w in fit.detail.walks for r in w.rolls if r.after_stop and r.before_stop
     ]

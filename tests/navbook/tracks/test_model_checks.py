@@ -11,6 +11,7 @@ import pytest
 from scipy.signal import lfilter
 from track_films import BEETLE, checked_fit, fitted, near, table_of, warned
 
+from navbook import tracks
 from navbook.tracks.judging import checks
 from sim.films import Animal
 
@@ -85,13 +86,13 @@ def test_every_check_has_a_film():
 @pytest.mark.parametrize("name", CASES)
 def test_a_check_withholds_what_would_be_given_without_it(name, monkeypatch):
     case = CASES[name]
-    table = case.film()
-    fit = checked_fit(table, chord=case.chord)
+    recording = tracks.read(case.film(), chord=case.chord)
+    fit = checked_fit(recording)
     assert warned(fit, case.words)
     assert not [each for each in (*case.withheld, "efficiency") if getattr(fit, each)]
 
     monkeypatch.setattr(checks, "CHECKS", [x for x in checks.CHECKS if x.__name__ != name])
-    unchecked = checked_fit(table, chord=case.chord)
+    unchecked = checked_fit(recording)
     assert not warned(unchecked, case.words)
     assert any(getattr(unchecked, each) for each in case.withheld)
 

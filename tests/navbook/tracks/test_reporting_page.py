@@ -56,7 +56,9 @@ def test_the_curve_of_a_threshold_is_that_of_simulated_headings():
     np.testing.assert_allclose(found, expected, rtol=0.08)
 
 
-@pytest.mark.parametrize(("animal", "camera"), [(Animal(pause=0), {"tracks": 6}), (BEETLE, {"wall": 350})])
+@pytest.mark.parametrize(
+    ("animal", "camera"), [(Animal(pause=0), {"tracks": 6}), (BEETLE, {"wall": 350})]
+)
 def test_a_withheld_diffusivity_is_not_drawn_or_listed(animal, camera):
     fit = fitted(animal, **camera)
     assert fit.diffusivity is None and len(fit.detail.changes.lags)

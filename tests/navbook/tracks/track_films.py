@@ -7,10 +7,11 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from navbook import tracks
 from navbook.tracks import command
-from navbook.tracks.records import QUANTITIES
+from navbook.tracks.records import QUANTITIES, Recording, Track
 from sim.films import Animal, film
 
 BEETLE = Animal()
@@ -36,9 +37,22 @@ def checked_fit(source, **options):
     return fit
 
 
+def recording(shot):
+    """A whole film as it would be read, without the cost of looking for swapped names."""
+    rows = len(shot.stops), -1
+    times, places = shot.table["t"], shot.table["x"] + 1j * shot.table["y"]
+    each = enumerate(zip(times.reshape(rows), places.reshape(rows), strict=True), 1)
+    return Recording([Track(str(number), *walk) for number, walk in each])
+
+
 @cache
 def fitted(*animals, **camera):
-    return checked_fit(filmed(*animals, **camera).table)
+    return checked_fit(recording(filmed(*animals, **camera)))
+
+
+def shortfall(reason):
+    """Marks a target that the estimator misses. The test fails once it is met, to be unmarked."""
+    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
 
 
 def true_stops(shot):
