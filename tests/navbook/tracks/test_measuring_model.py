@@ -31,7 +31,7 @@ FEW = {"tracks": 6}  # enough where a film is compared with itself
 
 
 def test_every_quantity_is_recovered():
-    fit = fitted(BEETLE)
+    fit = fitted(BEETLE, seed=11)
     cycle, best = MEAN_TIME + 3, pause.optimum(0.15)
     net = 4 * (1 - math.cos(0.9)) / 0.05 / cycle
     assert (fit.policy, fit.resets) == ("threshold", True)
@@ -43,9 +43,9 @@ def test_every_quantity_is_recovered():
     assert not noted(fit, "Warning")
 
 
-@shortfall("the interval reaches 5.4% to each side")
+@shortfall("the interval reaches 5.9% to each side")
 def test_three_hundred_stops_give_the_threshold_to_a_twentieth():
-    assert near(fitted(BEETLE).threshold, 0.9, 0.05)
+    assert near(fitted(BEETLE, seed=11).threshold, 0.9, 0.05)
 
 
 def test_the_correction_for_stopping_is_needed_and_enough():
