@@ -11,6 +11,8 @@ _MOVED = {
     f"navbook.{name}": f"navbook.builder.{name}"
     for name in ("build", "execute", "pdf", "publish", "sphinxext")
 } | {
+    "navbook.tracks.clean": "navbook.tracks.stops.clean",
+    "navbook.tracks.report": "navbook.tracks.reporting.page",
     "navbook.tracks.figures": "navbook.tracks.reporting.figures",
     "navbook.tracks.policy": "navbook.tracks.judging.policy",
     "navbook.tracks.wording": "navbook.tracks.reporting.wording",

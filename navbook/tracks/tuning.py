@@ -66,7 +66,8 @@ FASTEST = 1.5
 ANGLE_RANK = 0.55
 """Exceeded only if the heading error matters. Slowing for a stop gives a little (departures)."""
 AGE_RANK = 0.6
-"""Exceeded only by a timer. The rolls of a threshold, with the heading unseen, give 0.59."""
+"""Marks a timer. The rolls of a threshold, with the heading unseen, give 0.59 on long tracks, but
+0.63 on tracks of two mean rolls, where it can therefore pass for a timer."""
 SCATTERED = 0.4
 """The most by which a threshold's stopping angles vary, over their mean. A timer's give 0.76."""
 REAL_RESET = 0.25

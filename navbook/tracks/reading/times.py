@@ -1,4 +1,4 @@
-"""From a column of times or frames to seconds. No unit is inferred from how fast time passes."""
+"""From a column of times or frames to seconds. A doubt about the unit is never silent."""
 
 import numpy as np
 
@@ -18,15 +18,24 @@ def _rows_as_frames(length: int, walks: list[np.ndarray]) -> np.ndarray:
     return frames
 
 
-def _require_frames(times: np.ndarray, walks: list[np.ndarray], name: str) -> None:
-    """Refuse to take whole numbers for frames, unless they advance by one."""
+def _note_on_frames(times: np.ndarray, walks: list[np.ndarray], name: str, fps: float) -> str:
+    """Whole numbers count as frames, but with a warning if they advance by more than one.
+
+    They are refused if they advance as milliseconds would, or by over a second's frames.
+    """
+    note = f"The whole numbers in {name!r} were taken for frames."
     steps = np.concatenate([np.diff(np.unique(times[rows])) for rows in walks])
-    if len(steps) and (step := np.median(steps)) > 1:
-        raise BookError(
-            f"{name!r} advances by {step:g} from row to row, so it may be a time and not a frame "
-            "number. If it is in milliseconds, give --time-unit ms in place of --fps. If it does "
-            "count frames, add --time-unit frame"
-        )
+    step = np.median(steps) if len(steps) else 1
+    if step <= 1:
+        return note
+    doubt = (
+        f"{name!r} advances by {step:g} from row to row, so it may be a time and not a frame "
+        "number. If it is in milliseconds, give --time-unit ms in place of --fps. If it does "
+        "count frames, add --time-unit frame"
+    )
+    if step > fps or step >= 0.9 * (1000 // fps):
+        raise BookError(doubt)
+    return f"Warning: {doubt}. {note}"
 
 
 def _clock_times(
@@ -78,8 +87,7 @@ def seconds(
         times = _clock_times(times, found.clock, walks, notes)
     unit = _unit(found, layout, options, notes)
     if fps and unit not in (*SECONDS, "frame") and not (times % 1).any():
-        _require_frames(times, walks, name)
-        notes.append(f"The whole numbers in {name!r} were taken for frames.")
+        notes.append(_note_on_frames(times, walks, name, fps))
         unit = "frame"
     if unit == "frame":
         if fps is None:

@@ -11,7 +11,7 @@ from track_tables import (
     warnings,
 )
 
-from navbook import BookError, tracks
+from navbook import tracks
 from sim.films import Animal, film
 
 FILM = pd.DataFrame(film(Animal(), tracks=3, duration=20, fps=10, seed=1).table)
@@ -114,5 +114,10 @@ def test_reading_has_no_time_scale(pace):
     assert_walks(tracks.read(swapped.assign(t=swapped.t * pace)), walks)
     frames = swapped.drop(columns="t").rename(columns={"frame": "time"})
     assert_walks(tracks.read(frames, fps=10 / pace), walks)
-    with pytest.raises(BookError, match="advances by 2"):
-        tracks.read(frames.assign(time=2 * frames.time), fps=10 / pace)
+
+
+def test_every_other_frame_is_read_with_a_warning():
+    frames = FILM.drop(columns="t").rename(columns={"frame": "time"})
+    recording = tracks.read(frames.assign(time=2 * frames.time), fps=20)
+    assert_walks(recording, WALKS)
+    assert any(x.startswith("Warning") and "advances by 2" in x for x in recording.notes)
