@@ -52,8 +52,7 @@ def test_no_package_uses_the_private_parts_of_another():
         for file in (ROOT / package).rglob("*.py")
         for name in trespasses(file.read_text(encoding="utf-8"), file.parent.relative_to(ROOT))
     }
-    # The one exception: a fit shares this step with `chords`, and must start without SymPy.
-    assert found <= {("navbook/tracks/_theory.py", "derivations._survivors")}
+    assert not found
 
 
 @pytest.mark.parametrize(
