@@ -83,7 +83,7 @@ def outcome(file, flags):
     return walks, found.length_unit, found.time_unit
 
 
-@settings(max_examples=50)
+@settings(max_examples=100)
 @given(cases())
 def test_everything_is_used_or_named(case):
     extras, header, rows, file, flags = case
