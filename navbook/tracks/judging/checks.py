@@ -47,9 +47,9 @@ def misses_brief_stops(found: Estimates) -> Failure | None:
     if measures.recording.min_pause or measures.durations.unseen <= tuning.MOST_UNSEEN:
         return None
     return Failure(
-        "Many stops are barely long enough to see, so briefer ones were probably missed. Film "
-        f"closer, or give --min-pause {np.median(measures.rolls.resolution):.2g} to describe only "
-        "the stops that are at least so long.",
+        "Many stops are barely long enough to see, so briefer ones were probably missed. Give "
+        f"--min-pause {np.median(measures.rolls.resolution):.2g} to describe only the stops that "
+        "are at least so long.",
         (*TIMES, "steering", "policy"),
     )
 
@@ -100,8 +100,9 @@ def bearing_moves(found: Estimates) -> Failure | None:
     if not measures.rolls.groups.exceeds(measures.course.drift, tuning.SMALL_ANGLE**2):
         return None
     return Failure(
-        "Successive rolls set off to the same side of the bearing, so the bearing moves during a "
-        "track, or is not the one given. Give each leg of a walk its own id; check any --bearing.",
+        "Successive rolls set off to the same side of the bearing. It may move during a track, or "
+        "not be the one given, or each stop may undo only part of the error. Give each leg of a "
+        "walk its own id; check any --bearing.",
         ("policy", "net_speed"),
     )
 
@@ -178,10 +179,12 @@ def lands_off_its_bearing(found: Estimates) -> Failure | None:
     missed = measures.course.scatter - blur
     if not measures.rolls.groups.exceeds(missed, tuning.SMALL_ANGLE**2):
         return None
+    # A bearing found from such landings leans to their side, which shrinks the stopping angles.
+    bearing_is_given = all(track.bearing is not None for track in measures.recording.tracks)
     return Failure(
         f"A stop leaves the animal about {math.degrees(math.sqrt(missed[0])):.0f}° off its "
         "bearing, and the optimum supposes none. See derivations.imperfect.",
-        OPTIMUM,
+        OPTIMUM if bearing_is_given else ("threshold", *OPTIMUM),
     )
 
 

@@ -142,6 +142,8 @@ def verdict(measures: Measures) -> Verdict:
         reason = _stops_needed(angle, age, measures.rolls.stops)
     elif not (age.allows(0.5) and angle.allows(0.5)):
         reason = "The stops do not come purely by chance, but follow neither rule clearly."
+    elif measures.cut.gait and measures.resets is None:
+        reason = "The gait hides whether stops correct the course, so it could hide a threshold."
     elif _is_blurred(measures) and age.allows(tuning.AGE_RANK):
         reason = "The heading is too blurred to rule out a threshold. Film closer."
     else:

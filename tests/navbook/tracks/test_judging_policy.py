@@ -7,7 +7,7 @@ import pytest
 from track_films import checked_fit, euler_film, fitted, near, noted, true_stops
 
 from benchmarks.animals import small_experiment, to_the_rim
-from sim.films import Animal, film
+from sim.films import Animal, beetle, film
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -87,3 +87,9 @@ def test_a_threshold_on_a_poor_compass_is_not_called_a_timer():
 def test_a_threshold_lost_in_jitter_is_not_called_chance():
     fit = checked_fit(film(Animal(threshold=0.3), duration=60, seed=22).table)
     assert fit.policy in ("threshold", "undecided") and noted(fit, "Film closer")
+
+
+@pytest.mark.parametrize("seed", [902, 908])
+def test_a_threshold_lost_in_a_gait_is_not_called_chance(seed):
+    fit = checked_fit(film(beetle(), tracks=36, duration=33, seed=seed).table)
+    assert fit.policy in ("threshold", "undecided")

@@ -55,7 +55,7 @@ CASES = {
     "stops_may_be_strides": Case(film_of(STRIDING, duration=60), "may be strides", TIMES),
     "turns_sharply": Case(film_of(Animal(pause=0)), "too sharp", ("diffusivity", "steering")),
     "bearing_moves": Case(
-        film_of(BEETLE, bearing_change=1), "bearing moves", ("threshold", "net_speed")
+        film_of(BEETLE, bearing_change=1), "same side of the bearing", ("threshold", "net_speed")
     ),
     "chords_disagree": Case(meandering, "chords do not read", ("diffusivity",), chord=0.4),
     "holds_its_course": Case(
@@ -70,7 +70,9 @@ CASES = {
     ),
     "steers": Case(film_of(Animal(policy="timer", steering=0.4, mean_time=12)), "steers", OPTIMUM),
     "veers": Case(film_of(Animal(policy="timer", veer=0.2)), "veer", OPTIMUM),
-    "lands_off_its_bearing": Case(film_of(Animal(landing=0.4)), "off its bearing", OPTIMUM),
+    "lands_off_its_bearing": Case(
+        film_of(Animal(landing=0.4)), "off its bearing", ("threshold", *OPTIMUM)
+    ),
     "threshold_does_not_fit_the_rolls": Case(
         film_of(Animal(steering=0.2), tracks=30),
         "to reach the threshold",
