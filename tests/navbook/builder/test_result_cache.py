@@ -205,7 +205,8 @@ _closed_form.within_time(60, "another process", abs, -1)
 print(float(ideal.speed(1, 0.5)) < 0)"""
     write_chapter(book, code)
     assert output(book) == "True"
-    for name in ("tracks/report", "builder/form", "builder/sphinxext", "builder/publish", "cli"):
+    builder = ("builder/form", "builder/sphinxext", "builder/publish")
+    for name in ("tracks/reporting/page", *builder, "cli"):
         with (book / f"navbook/{name}.py").open("a") as file:
             file.write("# A comment.\n")
     assert is_kept(book)
