@@ -24,7 +24,6 @@ sphinx:
   recursive_update: true
   extra_extensions:
     - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
     - sphinx.ext.viewcode
     - sphinx-mathjax-offline
     - navbook.sphinxext

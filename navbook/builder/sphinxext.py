@@ -138,6 +138,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("navbook.css", priority=900)
     app.add_js_file("navbook-page.js", defer="defer")
     app.add_js_file("navbook-slider.js", defer="defer")
+    # The reference of an older copy of the book shows today's docstrings, so it needs this too.
+    app.setup_extension("sphinx.ext.napoleon")
     app.setup_extension("navbook.builder.browser")
     app.setup_extension("navbook.builder.repository")
     return {"parallel_read_safe": True}
