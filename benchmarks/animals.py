@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.beetles import load, study
 from navbook import tracks
 from navbook.tracks.records import Fit, Interval
 from sim.films import Animal, Film, beetle, film
 
+load_beetles, beetles = load, study  # their released names
+
 STOPS = 300
 POLICIES = ("threshold", "timer", "threshold", "random")  # taken in turn
+_COUNTED = ["films", "wrong", "stops within 10%", "verdict", "D given", "steers"]
 _Draw = Callable[[float, float], float]
 _Changes = tuple[dict[str, Any], dict[str, Any]]
 
@@ -132,26 +136,43 @@ def mistakes(fit: Fit, animal: Animal) -> list[str]:
     return wrong
 
 
-def _score(trial: Trial) -> dict[str, bool]:
+def _score(trial: Trial) -> dict[str, Any]:
     fit, animal = tracks.fit(trial.shot.table), trial.animal
-    stops = sum(map(len, trial.shot.stops))
+    stops, wrong = sum(map(len, trial.shot.stops)), mistakes(fit, animal)
+    counted = abs(fit.stops - stops) <= 0.1 * stops
+    close = bool(fit.diffusivity and abs(fit.diffusivity.value / animal.diffusivity - 1) < 0.25)
+    useful = fit.policy == animal.policy and counted and close
     return {
+        "policy": animal.policy,
         "films": True,
-        "wrong": bool(mistakes(fit, animal)),
-        "stops within 10%": abs(fit.stops - stops) <= 0.1 * stops,
+        "wrong": bool(wrong),
+        "stops within 10%": counted,
         "verdict": fit.policy == animal.policy,
         "D given": fit.diffusivity is not None,
         "steers": bool(fit.steering and fit.steering.excludes_zero),
+        "useful": useful if animal.policy == "threshold" else math.nan,
+        "what": " ".join(wrong),
+        "animal": animal,
+        "camera": trial.camera,
+        "fit": fit,
     }
 
 
-def departures(films: int, seed: int) -> pd.DataFrame:
-    """Counts of films. Half of the animals have a threshold. "Wrong" is confidently wrong."""
-    rng, rows = np.random.default_rng(seed), {}
+def trials(films: int, seed: int) -> pd.DataFrame:
+    """A row for each film that `departures` counts, from which to trace a mistake."""
+    rng, rows = np.random.default_rng(seed), []
     for name in DEPARTURES:
-        seeds = enumerate(rng.integers(2**32, size=films).tolist())
-        rows[name] = pd.DataFrame(_score(drawn(name, POLICIES[i % 4], s)) for i, s in seeds).sum()
-    counts = pd.DataFrame(rows)
+        for number, film_seed in enumerate(rng.integers(2**32, size=films).tolist()):
+            trial = drawn(name, POLICIES[number % len(POLICIES)], film_seed)
+            rows.append({"departure": name, **_score(trial)})
+    return pd.DataFrame(rows)
+
+
+def departures(films: int, seed: int) -> pd.DataFrame:
+    """Counts of films. "Wrong" is confidently wrong. Half of the animals have a threshold, and
+    such a film is "useful" if it gets its verdict, its stops within 10% and D within 25%."""
+    by_departure = trials(films, seed).groupby("departure", sort=False)
+    counts = by_departure[[*_COUNTED, "useful"]].sum().astype(int).T
     return counts.assign(all=counts.sum(axis=1)).T
 
 
@@ -159,8 +180,8 @@ def small(films: int, seed: int) -> pd.DataFrame:
     """Counts of films, each of 15 animals that stop about twice on their way to a rim."""
     rng, rows = np.random.default_rng(seed), {}
     for policy in dict.fromkeys(POLICIES):
-        trials = [drawn(None, policy, each) for each in rng.integers(2**32, size=films).tolist()]
-        rows[policy] = pd.DataFrame(map(_score, trials)).sum()
-        stops = [sum(map(len, trial.shot.stops)) for trial in trials]
+        filmed = [drawn(None, policy, each) for each in rng.integers(2**32, size=films).tolist()]
+        rows[policy] = pd.DataFrame(map(_score, filmed))[_COUNTED].sum()
+        stops = [sum(map(len, trial.shot.stops)) for trial in filmed]
         rows[policy]["mean stops"] = round(np.mean(stops))
     return pd.DataFrame(rows).T
