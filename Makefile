@@ -58,10 +58,11 @@ requirements:
 	$(LOCK) --all-extras -o constraints.txt
 	$(LOCK) --extra test --constraint constraints.txt -o requirements.txt
 
+# requirements.txt lists every dependency, so pip need not spend time in looking for more.
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: set PYTHON" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(INSTALL) -r requirements.txt
+	$(INSTALL) --no-deps -r requirements.txt
 	$(INSTALL) --no-deps -e .
 	touch $@
 
