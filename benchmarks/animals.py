@@ -1,7 +1,7 @@
 """Simulated animals that break the model or strain the method, and how `navbook fit` fares."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -158,21 +158,25 @@ def _score(trial: Trial) -> dict[str, Any]:
     }
 
 
-def trials(films: int, seed: int) -> pd.DataFrame:
-    """A row for each film that `departures` counts, from which to trace a mistake."""
-    rng, rows = np.random.default_rng(seed), []
+def _rows(films: int, seed: int) -> Iterator[dict[str, Any]]:
+    rng = np.random.default_rng(seed)
     for name in DEPARTURES:
         for number, film_seed in enumerate(rng.integers(2**32, size=films).tolist()):
             trial = drawn(name, POLICIES[number % len(POLICIES)], film_seed)
-            rows.append({"departure": name, **_score(trial)})
-    return pd.DataFrame(rows)
+            yield {"departure": name, **_score(trial)}
+
+
+def trials(films: int, seed: int) -> pd.DataFrame:
+    """A row for each film that `departures` counts, from which to trace a mistake."""
+    return pd.DataFrame(_rows(films, seed))
 
 
 def departures(films: int, seed: int) -> pd.DataFrame:
     """Counts of films. "Wrong" is confidently wrong. Half of the animals have a threshold, and
     such a film is "useful" if it gets its verdict, its stops within 10% and D within 25%."""
-    by_departure = trials(films, seed).groupby("departure", sort=False)
-    counts = by_departure[[*_COUNTED, "useful"]].sum().astype(int).T
+    columns = ["departure", *_COUNTED, "useful"]  # not the fits, which take megabytes each
+    table = pd.DataFrame({name: row[name] for name in columns} for row in _rows(films, seed))
+    counts = table.groupby("departure", sort=False).sum().astype(int).T
     return counts.assign(all=counts.sum(axis=1)).T
 
 
